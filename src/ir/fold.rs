@@ -1,0 +1,210 @@
+//! Simplifies each instruction as it is written: constants, identities and canonical forms.
+//!
+//! After folding, a constant operand of a commutative operation or a test is on the right.
+
+use super::{Cond, Flags, Inst, Memory, Op, Test, Trap, Type, Value, Writer};
+
+/// The result of a binary operation on constants, or `None` for a division by zero.
+fn evaluate(op: Op, ty: Type, a: i64, b: i64) -> Option<i64> {
+    let count = b as u32 & (ty.bits() - 1);
+    let result = match op {
+        Op::Add => a.wrapping_add(b),
+        Op::Sub => a.wrapping_sub(b),
+        Op::Mul => a.wrapping_mul(b),
+        Op::And => a & b,
+        Op::Or => a | b,
+        Op::Xor => a ^ b,
+        Op::Shl => a << count,
+        Op::Shr => (ty.unsigned(a) >> count) as i64,
+        Op::Sar => a >> count,
+        Op::Div if b != 0 => a.wrapping_div(b),
+        Op::Rem if b != 0 => a.wrapping_rem(b),
+        _ => return None,
+    };
+    Some(ty.wrap(result))
+}
+
+/// The exponent of a positive power of two.
+fn log2(constant: i64) -> Option<i64> {
+    (constant > 0 && constant.count_ones() == 1).then_some(constant.trailing_zeros().into())
+}
+
+impl Writer {
+    /// Folds and appends any instruction but a phi, a call or a terminator.
+    pub fn add(&mut self, inst: Inst) -> Value {
+        let [a, b, c, d] = inst.args;
+        match inst.op {
+            Op::Constant => self.constant(inst.constant_value()),
+            Op::Address => self.address(super::SymbolId(inst.number())),
+            Op::Div | Op::Rem if inst.flags.has(Flags::NON_NEGATIVE) => self.divide_non_negative(inst),
+            op if op.is_binary() => self.binary(op, inst.ty, a, b),
+            Op::SignExtend | Op::ZeroExtend | Op::Truncate => self.convert(inst.op, a),
+            Op::Compare => self.compare(inst.ty, inst.test()),
+            Op::Select => self.select(inst.ty, inst.test(), c, d),
+            Op::Load | Op::Store | Op::Lea => self.access(inst, inst.memory()),
+            Op::Check => {
+                self.check(inst.test(), inst.trap);
+                Value::ZERO
+            }
+            _ => self.emit(inst),
+        }
+    }
+
+    #[inline]
+    pub fn binary(&mut self, op: Op, ty: Type, a: Value, b: Value) -> Value {
+        match (self.function.constant(a), self.function.constant(b)) {
+            (Some(x), Some(y)) => match evaluate(op, ty, x, y) {
+                Some(result) => self.constant(result),
+                None => Value::ZERO,
+            },
+            (_, Some(y)) => self.binary_constant(op, ty, a, y),
+            (Some(x), _) if op.is_commutative() => self.binary_constant(op, ty, b, x),
+            _ if a == b && matches!(op, Op::Sub | Op::Xor) => Value::ZERO,
+            _ if a == b && matches!(op, Op::And | Op::Or) => a,
+            _ => self.emit(Inst::new(op, ty, a, b)),
+        }
+    }
+
+    /// `a op c`, where `a` is not a constant.
+    fn binary_constant(&mut self, op: Op, ty: Type, a: Value, c: i64) -> Value {
+        let c = if matches!(op, Op::Shl | Op::Shr | Op::Sar) { c & i64::from(ty.bits() - 1) } else { c };
+        match (op, c) {
+            (Op::Add | Op::Sub | Op::Or | Op::Xor | Op::Shl | Op::Shr | Op::Sar, 0) => return a,
+            (Op::Mul | Op::Div, 1) | (Op::And, -1) => return a,
+            // The check before a division by zero has already ended the program.
+            (Op::Mul | Op::And | Op::Div | Op::Rem, 0) | (Op::Rem, 1 | -1) => return Value::ZERO,
+            (Op::Mul | Op::Div, -1) => return self.binary(Op::Sub, ty, Value::ZERO, a),
+            (Op::Sub, _) => return self.binary_constant(Op::Add, ty, a, ty.wrap(c.wrapping_neg())),
+            _ => {}
+        }
+        if op.is_commutative()
+            && let Some((inner, first)) = self.function.with_constant(a, op)
+            && let Some(both) = evaluate(op, ty, first, c)
+        {
+            return self.binary_constant(op, ty, inner, both);
+        }
+        if let (Op::Mul, Some(exponent)) = (op, log2(c)) {
+            return self.binary_constant(Op::Shl, ty, a, exponent);
+        }
+        if let (Op::Xor, 1, Some(compare)) = (op, c, self.function.defined_by(a, Op::Compare)) {
+            return self.compare(ty, compare.test().negated());
+        }
+        let c = self.constant(c);
+        self.emit(Inst::new(op, ty, a, c))
+    }
+
+    fn divide_non_negative(&mut self, inst: Inst) -> Value {
+        let [a, b, ..] = inst.args;
+        let Some(divisor) = self.function.constant(b) else { return self.emit(inst) };
+        let (op, operand) = match (inst.op, log2(divisor)) {
+            (Op::Div, Some(exponent)) => (Op::Shr, exponent),
+            (_, Some(_)) => (Op::And, divisor - 1),
+            _ if divisor > 0 && self.function.constant(a).is_none() => return self.emit(inst),
+            _ => (inst.op, divisor),
+        };
+        let operand = self.constant(operand);
+        self.binary(op, inst.ty, a, operand)
+    }
+
+    pub fn convert(&mut self, op: Op, a: Value) -> Value {
+        let ty = if op == Op::Truncate { Type::I32 } else { Type::I64 };
+        if let Some(constant) = self.function.constant(a) {
+            let widened = if op == Op::ZeroExtend { Type::I32.unsigned(constant) as i64 } else { constant };
+            return self.constant(ty.wrap(widened));
+        }
+        match (op, self.function[a]) {
+            (Op::Truncate, Inst { op: Op::SignExtend | Op::ZeroExtend, args, .. }) => args[0],
+            _ => self.emit(Inst::unary(op, ty, a)),
+        }
+    }
+
+    /// A simpler form of `test`, or its outcome as the error.
+    #[inline]
+    pub fn fold_test(&mut self, test: Test) -> Result<Test, bool> {
+        match (self.function.constant(test.a), self.function.constant(test.b)) {
+            (Some(a), Some(b)) => Err(test.cond.holds(a, b)),
+            (Some(a), None) => self.fold_test_with_constant(test.swapped(), a),
+            (None, Some(b)) => self.fold_test_with_constant(test, b),
+            _ if test.a == test.b => Err(test.cond.holds(0, 0)),
+            _ => Ok(test),
+        }
+    }
+
+    fn fold_test_with_constant(&mut self, test: Test, constant: i64) -> Result<Test, bool> {
+        if !matches!(test.cond, Cond::Eq | Cond::Ne) {
+            return Ok(test);
+        }
+        let tested = self.function[test.a];
+        match (tested.op, constant) {
+            (Op::Compare, 0 | 1) if test.cond.holds(1, constant) => Ok(tested.test()),
+            (Op::Compare, 0 | 1) => Ok(tested.test().negated()),
+            (Op::Sub | Op::Xor, 0) => self.fold_test(Test { a: tested.args[0], b: tested.args[1], ..test }),
+            // Whether a remainder is zero does not depend on the sign.
+            (Op::Rem, 0) => match self.function.constant(tested.args[1]).filter(|&divisor| log2(divisor).is_some()) {
+                Some(divisor) => {
+                    let mask = self.constant(divisor - 1);
+                    let low_bits = self.binary(Op::And, test.ty, tested.args[0], mask);
+                    self.fold_test(Test { a: low_bits, ..test })
+                }
+                None => Ok(test),
+            },
+            _ => Ok(test),
+        }
+    }
+
+    pub fn compare(&mut self, ty: Type, test: Test) -> Value {
+        match self.fold_test(test) {
+            Ok(test) => self.emit(Inst::testing(Op::Compare, ty, test)),
+            Err(holds) => Value::small(holds.into()),
+        }
+    }
+
+    pub fn select(&mut self, ty: Type, test: Test, if_true: Value, if_false: Value) -> Value {
+        match (self.fold_test(test), if_true, if_false) {
+            (Err(false), ..) => if_false,
+            (Err(true), ..) => if_true,
+            _ if if_true == if_false => if_true,
+            (Ok(test), Value::ONE, Value::ZERO) => self.compare(ty, test),
+            (Ok(test), Value::ZERO, Value::ONE) => self.compare(ty, test.negated()),
+            (Ok(test), ..) => {
+                self.emit(Inst { args: [test.a, test.b, if_true, if_false], ..Inst::testing(Op::Select, ty, test) })
+            }
+        }
+    }
+
+    /// The operands stay as they are, since the error prints them.
+    pub fn check(&mut self, test: Test, trap: Trap) {
+        let inst = |op| Inst { trap, ..Inst::testing(op, test.ty, test) };
+        match (self.function.constant(test.a), self.function.constant(test.b)) {
+            (Some(a), Some(b)) if test.cond.holds(a, b) => {}
+            (Some(_), Some(_)) => self.leave(inst(Op::Fail)),
+            _ => _ = self.emit(inst(Op::Check)),
+        }
+    }
+
+    pub fn load(&mut self, ty: Type, memory: Memory, flags: Flags) -> Value {
+        self.access(Inst::unary(Op::Load, ty, Value::ZERO).with_flags(flags), memory)
+    }
+
+    pub fn store(&mut self, ty: Type, memory: Memory, value: Value) {
+        self.access(Inst::unary(Op::Store, ty, value), memory);
+    }
+
+    #[inline]
+    fn access(&mut self, inst: Inst, memory: Memory) -> Value {
+        let memory = if memory.index == Value::ZERO { Memory { scale: 0, ..memory } } else { self.fold_index(memory) };
+        self.emit(inst.with_memory(memory))
+    }
+
+    fn fold_index(&mut self, memory: Memory) -> Memory {
+        let Some(index) = self.function.constant(memory.index) else {
+            let narrow = self.function.defined_by(memory.index, Op::ZeroExtend);
+            return Memory { index: narrow.map_or(memory.index, |extension| extension.args[0]), ..memory };
+        };
+        let unindexed = memory.advanced(index).unwrap_or_else(|| {
+            let distance = self.constant(index << memory.scale);
+            Memory { base: self.binary(Op::Add, Type::I64, memory.base, distance), ..memory }
+        });
+        Memory { index: Value::ZERO, scale: 0, ..unindexed }
+    }
+}

@@ -1,0 +1,34 @@
+//! The intermediate representation: SSA form in one flat vector for each function.
+//!
+//! Invariants, which [`verify`] checks:
+//!
+//! - Blocks are in layout order, and every block is reachable. Every edge goes forward, except one for each loop.
+//! - A loop is a contiguous range of blocks. The first is its header, whose predecessors are the block before it (the
+//!   preheader) and the last block (the latch). Nothing else enters the range.
+//! - A definition dominates its uses, except for floating values (constants and addresses), which belong to no place
+//!   and are computed again wherever they are needed.
+//! - Phis lead their block, and parameters lead the function.
+
+mod builder;
+mod debug;
+mod dominators;
+mod fold;
+mod function;
+mod inst;
+mod module;
+mod print;
+mod uses;
+mod variables;
+mod verify;
+mod writer;
+
+pub use builder::{Builder, Loop as OpenLoop, Storage, Target, Variable};
+pub use debug::{DataType, Inlined, Record, SourceVariable};
+pub use dominators::Dominators;
+pub use function::{Block, BlockId, Edge, Function, Loop, LoopId};
+pub use inst::{Cond, Flags, Fused, Inst, Memory, Op, Region, Test, Trap, Type, Value};
+pub use module::{Cell, Data, Definition, Helper, Linkage, Module, Strings, Symbol, SymbolId};
+pub use print::{print_function, print_globals};
+pub use uses::UseCounts;
+pub use verify::verify;
+pub use writer::{Label, Writer};

@@ -1,0 +1,122 @@
+//! The text of `--emit ir`. Values are numbered as they appear, and floating ones are written where they are used.
+
+use std::fmt::Write;
+
+use super::{Cell, Definition, Flags, Function, Inst, Module, Op, SymbolId, Type, Value};
+
+fn symbol_name(module: &Module, symbol: SymbolId) -> String {
+    match module[symbol].name {
+        "" => format!("@{}", symbol.0),
+        name => format!("@{name}"),
+    }
+}
+
+pub fn print_globals(module: &Module) -> String {
+    let mut text = String::new();
+    for symbol in module.symbol_ids() {
+        let contents = match &module[symbol].definition {
+            Definition::Data(data) if data.cells.is_empty() => format!("zeros {}", data.bytes),
+            Definition::Data(data) => {
+                let cell = |cell: &Cell| match *cell {
+                    Cell::Integer(integer) => integer.to_string(),
+                    Cell::Address(target) => symbol_name(module, target),
+                    Cell::Text(_) => "string".to_owned(),
+                };
+                data.cells.iter().map(cell).collect::<Vec<_>>().join(", ")
+            }
+            Definition::Pointer(target) => symbol_name(module, *target),
+            _ => continue,
+        };
+        _ = writeln!(text, "data {} = {contents}", symbol_name(module, symbol));
+    }
+    text
+}
+
+pub fn print_function(function: &Function, module: &Module) -> String {
+    let is_shown = |inst: &Inst| inst.op != Op::Nop && !inst.op.is_floating();
+    let mut count = 0;
+    let number = |inst: &Inst| {
+        count += u32::from(is_shown(inst) && inst.op.has_result());
+        count
+    };
+    let printer = Printer { function, module, numbers: function.insts.iter().map(number).collect() };
+
+    let mut text = format!("function {}\n", symbol_name(module, function.symbol));
+    for id in function.block_ids() {
+        let block = &function[id];
+        _ = writeln!(text, "b{}:{}", id.0, if function.loop_at(id).is_some() { " loop" } else { "" });
+        for value in block.insts().map(Value::of).filter(|&value| is_shown(&function[value])) {
+            let inst = &function[value];
+            let result = if inst.op.has_result() { format!("{} = ", printer.value(value)) } else { String::new() };
+            let mut operands = printer.operands(inst);
+            if inst.op == Op::Phi {
+                let inputs = function.predecessors(id).iter().zip(operands);
+                operands = inputs.map(|(from, input)| format!("b{} {input}", from.0)).collect();
+            } else if inst.op.is_terminator() {
+                operands.extend(block.edges().iter().map(|edge| format!("b{}", edge.to.0)));
+            }
+            _ = writeln!(text, "    {}", format!("{result}{} {}", mnemonic(inst), operands.join(", ")).trim_end());
+        }
+    }
+    text
+}
+
+fn mnemonic(inst: &Inst) -> String {
+    let mut name = format!("{:?}", inst.op);
+    if matches!(inst.op, Op::Check | Op::Fail) {
+        _ = write!(name, ".{:?}", inst.trap);
+    }
+    if inst.flags.has(Flags::NON_NEGATIVE) {
+        name += ".unsigned";
+    }
+    if inst.op.has_result() || inst.op == Op::Store {
+        name += if inst.ty == Type::I32 { ".32" } else { ".64" };
+    }
+    name.to_lowercase()
+}
+
+struct Printer<'a> {
+    function: &'a Function,
+    module: &'a Module<'a>,
+    numbers: Vec<u32>,
+}
+
+impl Printer<'_> {
+    fn value(&self, value: Value) -> String {
+        if let Some(constant) = self.function.constant(value) {
+            return constant.to_string();
+        }
+        let inst = &self.function[value];
+        match inst.op {
+            Op::Address => symbol_name(self.module, SymbolId(inst.number())),
+            Op::Slot => format!("slot{}", inst.number()),
+            Op::Text => "string".to_owned(),
+            Op::Site => "site".to_owned(),
+            _ => format!("v{}", self.numbers[value.index()]),
+        }
+    }
+
+    fn operands(&self, inst: &Inst) -> Vec<String> {
+        let [a, b, c, d] = inst.args.map(|arg| self.value(arg));
+        let list = || self.function.list(inst).iter().map(|&arg| self.value(arg));
+        let test =
+            format!("{a} {} {b}", ["==", "!=", "<", ">=", "<=", ">", "u<", "u>=", "u<=", "u>"][inst.cond as usize]);
+        let memory = || {
+            let index = if inst.args[2] == Value::ZERO { String::new() } else { format!(" + {c}*{}", 1 << inst.scale) };
+            let offset = if inst.args[3] == Value::ZERO { String::new() } else { format!(" + {d}") };
+            format!("[{b}{index}{offset}]")
+        };
+        match inst.op {
+            Op::Phi => list().collect(),
+            Op::Call => vec![format!("{a}({})", list().collect::<Vec<_>>().join(", "))],
+            Op::Load | Op::Lea => vec![memory()],
+            Op::Store => vec![memory(), a],
+            Op::Select => vec![test, c, d],
+            Op::Jump => vec![],
+            Op::Return if inst.args[1] == Value::ZERO => vec![],
+            op if op.has_test() => vec![test],
+            op if op.is_binary() || op == Op::Fail => vec![a, b],
+            _ => vec![a],
+        }
+    }
+}

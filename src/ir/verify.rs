@@ -1,0 +1,109 @@
+//! Checks the invariants that are listed at the top of this module's parent.
+
+use super::{BlockId, Dominators, Edge, Function, Inst, Op, Type, Value};
+
+/// Describes the first broken invariant, if there is one.
+pub fn verify(function: &Function) -> Result<(), String> {
+    for block in function.block_ids() {
+        verify_shape(function, block).map_err(|fault| format!("b{}: {fault}", block.0))?;
+    }
+    let mut dominators = Dominators::default();
+    dominators.compute(function);
+    let homes: Vec<BlockId> =
+        function.block_ids().flat_map(|block| function[block].insts().map(move |_| block)).collect();
+    let verifier = Verifier { function, dominators, homes };
+    (0..function.insts.len()).try_for_each(|at| verifier.verify_inst(at).map_err(|fault| format!("v{at}: {fault}")))
+}
+
+fn require(condition: bool, fault: &'static str) -> Result<(), &'static str> {
+    if condition { Ok(()) } else { Err(fault) }
+}
+
+fn verify_shape(function: &Function, id: BlockId) -> Result<(), &'static str> {
+    let block = &function[id];
+    let expected_start = if id.0 == 0 { 0 } else { function[id.previous()].end };
+    require(block.start == expected_start && block.start < block.end, "is empty or out of place")?;
+    let edge_count = match function.terminator(id).op {
+        Op::Jump => 1,
+        Op::Branch => 2,
+        Op::Return | Op::Fail => 0,
+        _ => return Err("has no terminator"),
+    };
+    require(block.edge_count == edge_count, "has the wrong number of edges")?;
+    let body = &function.insts[block.start as usize..block.last()];
+    require(body.iter().all(|inst| !inst.op.is_terminator()), "has a terminator in its middle")?;
+    require(body.iter().filter(|inst| inst.op == Op::Phi).count() == function.phis(id).count(), "has a late phi")?;
+
+    for &Edge { to, slot } in block.edges() {
+        require(function.predecessors(to).get(slot as usize) == Some(&id), "has an edge that its target lacks")?;
+        let is_back_edge = function.loop_at(to).is_some_and(|target| function[target].latch == id);
+        require(to > id || is_back_edge, "jumps backward but is no latch")?;
+    }
+    let predecessors = function.predecessors(id);
+    require(id.0 == 0 || predecessors.iter().any(|&from| from < id), "is unreachable")?;
+    for (slot, &from) in predecessors.iter().enumerate() {
+        require(function[from].edges().contains(&Edge { to: id, slot: slot as u32 }), "has a false predecessor")?;
+        if let Some(around) = block.in_loop.map(|around| &function[around]) {
+            let is_preheader = around.header == id && from.next() == id && function[from].edge_count == 1;
+            require(around.contains(from) || is_preheader, "is entered from outside its loop")?;
+            require(
+                around.parent.is_none_or(|outer| function[outer].latch > around.latch),
+                "is in an overlapping loop",
+            )?;
+        }
+    }
+    Ok(())
+}
+
+struct Verifier<'a> {
+    function: &'a Function,
+    dominators: Dominators,
+    /// The block of each instruction.
+    homes: Vec<BlockId>,
+}
+
+impl Verifier<'_> {
+    fn verify_inst(&self, at: usize) -> Result<(), &'static str> {
+        let (function, inst) = (self.function, &self.function.insts[at]);
+        if inst.op == Op::Phi {
+            let predecessors = function.predecessors(self.homes[at]);
+            require(predecessors.len() == inst.list().len(), "has the wrong number of inputs")?;
+            let mut inputs = function.list(inst).iter().zip(predecessors);
+            return inputs.try_for_each(|(&input, &from)| self.verify_use(input, function[from].last(), Some(inst.ty)));
+        }
+        if inst.op == Op::Param {
+            require(at == 0 || matches!(function.insts[at - 1].op, Op::Param | Op::Nop), "is a late parameter")?;
+        }
+        if inst.op == Op::Call {
+            function.list(inst).iter().try_for_each(|&argument| self.verify_use(argument, at, None))?;
+        }
+        inst.args.iter().zip(operand_types(inst)).try_for_each(|(&operand, ty)| self.verify_use(operand, at, ty))
+    }
+
+    fn verify_use(&self, operand: Value, at: usize, ty: Option<Type>) -> Result<(), &'static str> {
+        if !operand.is_inst() {
+            return Ok(());
+        }
+        let definition = self.function.insts.get(operand.index()).ok_or("uses a value that does not exist")?;
+        require(definition.op.has_result(), "uses an instruction with no result")?;
+        require(operand.index() < at, "uses a later value")?;
+        if definition.op == Op::Constant {
+            let constant = definition.constant_value();
+            return require(ty.is_none_or(|ty| ty.wrap(constant) == constant), "uses a constant that is too wide");
+        }
+        require(ty.is_none_or(|ty| ty == definition.ty), "has an operand of the wrong type")?;
+        let dominates = self.dominators.dominates(self.homes[operand.index()], self.homes[at]);
+        require(definition.op.is_floating() || dominates, "uses a value that does not dominate it")
+    }
+}
+
+fn operand_types(inst: &Inst) -> [Option<Type>; 4] {
+    let (own, compared) = (Some(inst.ty), Some(inst.compared));
+    match inst.op {
+        Op::SignExtend | Op::ZeroExtend => [Some(Type::I32), None, None, None],
+        Op::Truncate | Op::Call | Op::Allocate => [Some(Type::I64), None, None, None],
+        Op::Load | Op::Store | Op::Lea => [own, Some(Type::I64), None, None],
+        op if op.has_test() => [compared, compared, own, own],
+        _ => [own; 4],
+    }
+}

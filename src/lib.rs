@@ -1,0 +1,6 @@
+//! x
+#![allow(unused)]
+mod ir;
+mod regalloc;
+mod source;
+mod x64;

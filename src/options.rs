@@ -1,0 +1,101 @@
+//! What a caller can ask of the compiler.
+
+use std::fmt;
+use std::num::NonZeroUsize;
+
+/// A source language.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Language {
+    /// The Decaf of MIT 6.110, Spring 2025.
+    Mit25,
+    /// The Decaf of MIT 6.035, 2018.
+    Mit18,
+    /// The Decaf of SFU CMPT 379, Fall 2020.
+    Sfu,
+    /// Oat, version 2.
+    Oat,
+}
+
+impl fmt::Display for Language {
+    /// Writes the name that `--lang` takes.
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.pad(match self {
+            Self::Mit25 => "mit25",
+            Self::Mit18 => "mit18",
+            Self::Sfu => "sfu",
+            Self::Oat => "oat",
+        })
+    }
+}
+
+/// How hard to work on the code. A program behaves the same at every level.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Level {
+    /// The single pass, with variables kept in the frame for a debugger.
+    O0,
+    /// The single pass.
+    #[default]
+    O1,
+    /// The single pass and the optimiser.
+    O2,
+}
+
+/// What to produce.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Output {
+    /// A relocatable ELF object, which `cc` can link with nothing else.
+    #[default]
+    Object,
+    /// A position-independent ELF executable. Its imports are looked up in this machine's C library.
+    Executable,
+    /// Nothing, once the program is found to be free of errors.
+    Check,
+    /// Nothing, once the program is found to be free of syntax errors.
+    Syntax,
+    /// The tokens, as text.
+    Tokens,
+    /// The syntax tree, as text.
+    Ast,
+    /// The intermediate representation, as text. Its format may change in any release.
+    Ir,
+}
+
+/// The settings of one compilation. Start from [`Options::new`] and set the fields that matter.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The name that diagnostics, run-time errors and debuggers show. The file is never opened.
+    pub file_name: String,
+    /// If `None`: Oat for a name that ends in `.oat`, SFU Decaf if the first token is `extern` or `package`, and
+    /// otherwise MIT Decaf 2025.
+    pub language: Option<Language>,
+    /// What to produce.
+    pub output: Output,
+    /// How hard to work on the code.
+    pub level: Level,
+    /// Whether to write DWARF.
+    pub debug_info: bool,
+    /// The folder in which a debugger should look for a relative `file_name`.
+    pub source_directory: String,
+    /// Whether to check array indices in MIT Decaf 2025, as the other languages always do.
+    pub bounds_checks: bool,
+    /// Functions that get a global symbol. If there are any, the program needs no entry point.
+    pub exports: Vec<String>,
+    /// The most threads to use, or `None` for one a core. The output does not depend on it.
+    pub threads: Option<NonZeroUsize>,
+    /// With [`Output::Ir`] at [`Level::O2`], the pass to stop after.
+    pub last_pass: Option<String>,
+    /// Allocates only four registers, so that small tests spill. Not part of the stable interface.
+    #[doc(hidden)]
+    pub few_registers: bool,
+}
+
+impl Options {
+    /// The default settings for a file of this name: an object, at [`Level::O1`].
+    pub fn new(file_name: impl Into<String>) -> Self {
+        Self { file_name: file_name.into(), ..Self::default() }
+    }
+}

@@ -1,0 +1,113 @@
+//! Registers and sets of them.
+
+use std::ops::{BitAnd, BitOr, BitOrAssign, Sub};
+
+/// A register, by its number in the machine's encoding. It is an enum so that `Option<Reg>` takes one byte, and so
+/// that an array with an entry for each needs no bounds check.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[rustfmt::skip]
+pub enum Reg { R0, R1, R2, R3, R4, R5, R6, R7, R8, R9, R10, R11, R12, R13, R14, R15 }
+
+impl Reg {
+    pub const COUNT: usize = 16;
+
+    pub const fn numbered(number: u32) -> Self {
+        use Reg::*;
+        [R0, R1, R2, R3, R4, R5, R6, R7, R8, R9, R10, R11, R12, R13, R14, R15][number as usize % Self::COUNT]
+    }
+
+    pub fn index(self) -> usize {
+        self as usize
+    }
+}
+
+impl From<Reg> for u8 {
+    fn from(reg: Reg) -> u8 {
+        reg as u8
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct RegSet(pub u16);
+
+impl RegSet {
+    pub const EMPTY: Self = Self(0);
+
+    pub const fn of(regs: &[Reg]) -> Self {
+        match regs {
+            [] => Self::EMPTY,
+            [first, rest @ ..] => Self(1 << *first as u8 | Self::of(rest).0),
+        }
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    pub fn len(self) -> u32 {
+        self.0.count_ones()
+    }
+
+    pub fn contains(self, reg: Reg) -> bool {
+        self.0 >> reg as u8 & 1 != 0
+    }
+
+    pub fn insert(&mut self, reg: Reg) {
+        self.0 |= 1 << reg as u8;
+    }
+
+    pub fn remove(&mut self, reg: Reg) {
+        self.0 &= !(1 << reg as u8);
+    }
+
+    pub fn first(self) -> Option<Reg> {
+        (!self.is_empty()).then(|| Reg::numbered(self.0.trailing_zeros()))
+    }
+
+    pub fn last(self) -> Option<Reg> {
+        self.0.checked_ilog2().map(Reg::numbered)
+    }
+
+    /// The part of this set that is in `preferred`, or all of it if that would be nothing.
+    pub fn preferring(self, preferred: Self) -> Self {
+        if (self & preferred).is_empty() { self } else { self & preferred }
+    }
+
+    pub fn iter(mut self) -> impl Iterator<Item = Reg> {
+        std::iter::from_fn(move || {
+            let first = self.first()?;
+            self.0 &= self.0 - 1;
+            Some(first)
+        })
+    }
+}
+
+impl BitAnd for RegSet {
+    type Output = Self;
+
+    fn bitand(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+}
+
+impl BitOr for RegSet {
+    type Output = Self;
+
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+impl BitOrAssign for RegSet {
+    fn bitor_assign(&mut self, other: Self) {
+        self.0 |= other.0;
+    }
+}
+
+impl Sub for RegSet {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self(self.0 & !other.0)
+    }
+}

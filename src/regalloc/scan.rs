@@ -1,0 +1,314 @@
+//! The forward sweep, inside blocks.
+
+use super::liveness::{Liveness, Range};
+use super::moves::ParallelMoves;
+use super::{Allocation, Allocator, Assignment, BlockMoves, Demand, Home, Location, Machine, Move, Reg, RegSet};
+use crate::ir::{Function, Inst, Loop, Op, Type, Value};
+
+/// Which value each register holds.
+#[derive(Clone, Copy)]
+pub struct State {
+    pub busy: RegSet,
+    pub holders: [Value; Reg::COUNT],
+}
+
+impl State {
+    pub const EMPTY: Self = Self { busy: RegSet::EMPTY, holders: [Value::ZERO; Reg::COUNT] };
+
+    pub fn holds(&self, reg: Reg, value: Value) -> bool {
+        self.busy.contains(reg) && self.holders[reg.index()] == value
+    }
+
+    pub fn find(&self, value: Value) -> Option<Reg> {
+        self.busy.iter().find(|reg| self.holders[reg.index()] == value)
+    }
+}
+
+pub struct BlockStates {
+    pub entry: State,
+    pub exit: State,
+}
+
+pub struct Scan<'a> {
+    pub function: &'a Function,
+    pub demands: &'a [Demand],
+    pub machine: &'a Machine,
+    pub liveness: &'a mut Liveness,
+    pub states: &'a mut Vec<BlockStates>,
+    pub moves: &'a mut ParallelMoves,
+    spilled: &'a mut Vec<Value>,
+    pub allocation: &'a mut Allocation,
+    pub state: State,
+    pub in_loop: Option<&'a Loop>,
+    /// The registers that the current loop's header has filled, which new values had better leave alone.
+    pub reserved: RegSet,
+}
+
+/// The distance to the next use of a value that the current loop has no use for.
+pub const BEYOND_LOOP: u64 = 1 << 40;
+
+impl<'a> Scan<'a> {
+    pub fn new(
+        buffers: &'a mut Allocator,
+        function: &'a Function,
+        demands: &'a [Demand],
+        machine: &'a Machine,
+    ) -> Self {
+        let Allocator { liveness, states, moves, spilled, allocation } = buffers;
+        states.clear();
+        spilled.clear();
+        allocation.assignments.clear();
+        allocation.assignments.resize(function.insts.len(), Assignment::default());
+        allocation.homes.clear();
+        allocation.homes.resize(function.insts.len(), Home::None);
+        allocation.edits.clear();
+        allocation.edge_moves.clear();
+        allocation.blocks.clear();
+        (allocation.used, allocation.outgoing_count) = (RegSet::EMPTY, 0);
+        let (state, in_loop, reserved) = (State::EMPTY, None, RegSet::EMPTY);
+        Self { function, demands, machine, liveness, states, moves, spilled, allocation, state, in_loop, reserved }
+    }
+
+    pub fn run(&mut self) {
+        let function = self.function;
+        for block in function.block_ids() {
+            self.enter(block);
+            let (entry, first_edit) = (self.state, self.allocation.edits.len());
+            for at in function[block].insts() {
+                let inst = &function.insts[at];
+                match inst.op {
+                    Op::Param => self.parameter(at, inst.number()),
+                    Op::Call => self.call(at, inst),
+                    op if op > Op::Phi => self.instruction(at, inst),
+                    _ => {}
+                }
+            }
+            self.states.push(BlockStates { entry, exit: self.state });
+            let edits = first_edit..self.allocation.edits.len();
+            self.allocation.blocks.push(BlockMoves { edits, ..BlockMoves::default() });
+            if let Some(ended) = self.in_loop.filter(|around| around.latch == block) {
+                self.forget_bystanders(ended);
+            }
+        }
+    }
+
+    pub fn range(&mut self, value: Value) -> &mut Range {
+        &mut self.liveness.ranges[value.index()]
+    }
+
+    pub fn free(&self) -> RegSet {
+        self.machine.allocatable - self.state.busy
+    }
+
+    pub fn occupy(&mut self, reg: Reg, value: Value) {
+        self.state.busy.insert(reg);
+        self.state.holders[reg.index()] = value;
+        self.allocation.used.insert(reg);
+        self.range(value).register = Some(reg);
+    }
+
+    pub fn release(&mut self, reg: Reg) {
+        self.state.busy.remove(reg);
+        self.range(self.state.holders[reg.index()]).register = None;
+    }
+
+    /// Where `value` is when no register holds it. From now on it will be there.
+    pub fn fallback(&mut self, value: Value) -> Location {
+        if self.function.is_floating(value) {
+            return Location::Constant(value);
+        }
+        if self.allocation.homes[value.index()] == Home::None {
+            self.allocation.homes[value.index()] = Home::Slot(0);
+            self.spilled.push(value);
+        }
+        Location::Spill(value)
+    }
+
+    fn parameter(&mut self, at: usize, number: u32) {
+        match self.machine.arguments.get(number as usize) {
+            Some(&reg) => {
+                self.occupy(reg, Value::of(at));
+                self.allocation.assignments[at].result = Some(reg);
+            }
+            None => self.allocation.homes[at] = Home::Incoming(number - self.machine.arguments.len() as u32),
+        }
+    }
+
+    #[inline]
+    fn instruction(&mut self, at: usize, inst: &Inst) {
+        let demand = self.demands[at];
+        if !(demand.clobbers & self.state.busy).is_empty() {
+            self.vacate(at, demand.clobbers, at as u32);
+        }
+        let mut assignment = Assignment::default();
+        let (mut pinned, mut dying, mut is_complete) = (demand.clobbers, RegSet::EMPTY, true);
+        for operand in demand.operands() {
+            let range = self.range(inst.args[operand]);
+            assignment.operands[operand] = range.register;
+            match range.register {
+                Some(reg) => {
+                    range.last_read = at as u32;
+                    pinned.insert(reg);
+                    dying.0 |= u16::from(range.end == at as u32) << reg as u8;
+                }
+                None => is_complete = false,
+            }
+        }
+        if !is_complete {
+            dying |= self.reload_operands(at, inst, pinned, &mut assignment);
+        }
+        assignment.busy = self.state.busy;
+        // What a terminator reads, its edges may still need.
+        if !inst.op.is_terminator() {
+            dying.iter().for_each(|reg| self.release(reg));
+        }
+        if inst.op.has_result() {
+            let [a, b, c, d] = assignment.operands;
+            let overwritten = match inst.op {
+                Op::Select => [d, c],
+                op if op.is_commutative() => [a, b],
+                _ => [a, None],
+            };
+            assignment.result = self.define(at, overwritten);
+        }
+        self.allocation.assignments[at] = assignment;
+    }
+
+    /// Finds a place for each operand that no register holds, and gives the registers of those that die here.
+    fn reload_operands(&mut self, at: usize, inst: &Inst, mut pinned: RegSet, assignment: &mut Assignment) -> RegSet {
+        let demand = self.demands[at];
+        let mut dying = RegSet::EMPTY;
+        for operand in demand.operands() {
+            let value = inst.args[operand];
+            let range = *self.range(value);
+            assignment.operands[operand] = range.register;
+            if range.register.is_some() {
+                continue;
+            }
+            let from = self.fallback(value);
+            let is_required = demand.in_register >> operand & 1 != 0 || matches!(from, Location::Constant(_));
+            let is_useful = range.end > at as u32 && !(self.free() - pinned - range.clobbered).is_empty();
+            if is_required || is_useful {
+                let reg = self.pick_free(value, self.free() - pinned).unwrap_or_else(|| self.evict(at, pinned));
+                self.occupy(reg, value);
+                self.range(value).last_read = at as u32;
+                self.edit(at, from, reg, value);
+                pinned.insert(reg);
+                assignment.operands[operand] = Some(reg);
+                if range.end == at as u32 {
+                    dying.insert(reg);
+                }
+            }
+        }
+        dying
+    }
+
+    fn edit(&mut self, at: usize, from: Location, to: Reg, value: Value) {
+        let edit = Move { from, to: Location::Register(to), ty: self.function[value].ty };
+        self.allocation.edits.push((at as u32, edit));
+    }
+
+    /// Picks the register for the result of instruction `at`, if it is needed.
+    #[inline]
+    fn define(&mut self, at: usize, overwritten: [Option<Reg>; 2]) -> Option<Reg> {
+        let value = Value::of(at);
+        let range = *self.range(value);
+        if range.end == 0 {
+            return None;
+        }
+        let safe = self.free() - range.clobbered;
+        let preferred = self.liveness.ranges[range.group as usize].preferred;
+        let usable = |reg: Option<Reg>| reg.filter(|&reg| safe.contains(reg));
+        let reg = (usable(preferred).or(usable(overwritten[0])).or(usable(overwritten[1])))
+            .or_else(|| self.pick_free(value, self.free()))
+            .unwrap_or_else(|| self.evict(at, RegSet::EMPTY));
+        self.liveness.ranges[range.group as usize].preferred = preferred.or(Some(reg));
+        self.occupy(reg, value);
+        Some(reg)
+    }
+
+    /// The best of the free registers in `choices` for `value`.
+    pub fn pick_free(&self, value: Value, choices: RegSet) -> Option<Reg> {
+        // A callee-saved register costs a push and a pop the first time.
+        let paid_for = (choices - self.machine.callee_saved) | self.allocation.used;
+        let safe = choices - self.liveness.ranges[value.index()].clobbered;
+        choices.preferring(safe).preferring(choices - self.reserved).preferring(paid_for).first()
+    }
+
+    /// Frees the register, of those not pinned, whose value can best be spared.
+    fn evict(&mut self, at: usize, pinned: RegSet) -> Reg {
+        let (reg, _) = self.victim(at, self.machine.allocatable - pinned).expect("no instruction pins every register");
+        self.release(reg);
+        reg
+    }
+
+    /// The busy register among `choices` whose value is needed latest, and how far off that is.
+    pub fn victim(&mut self, at: usize, choices: RegSet) -> Option<(Reg, u64)> {
+        let busy = (choices & self.state.busy).iter();
+        busy.map(|reg| (reg, self.distance(self.state.holders[reg.index()], at))).max_by_key(|&(_, distance)| distance)
+    }
+
+    /// How soon `value` is needed, stretched if it is cheap to get back.
+    pub fn distance(&mut self, value: Value, at: usize) -> u64 {
+        let next = self.liveness.next_use(value, at as u32);
+        let is_floating = self.function[value].op.is_floating();
+        let mut is_stored = self.allocation.homes[value.index()] != Home::None;
+        let mut distance = u64::from(next - at as u32);
+        if let Some(around) = self.in_loop {
+            let is_invariant = is_floating || value.index() < around.start as usize;
+            is_stored |= is_invariant;
+            if next >= around.end {
+                let is_read_next_time = is_invariant && self.range(value).last_read >= around.start;
+                distance = if is_read_next_time { around.insts().len() as u64 } else { distance + BEYOND_LOOP };
+            }
+        }
+        distance << (u32::from(is_stored) + u32::from(is_floating))
+    }
+
+    /// Moves the values that are needed at `needed_at` or later out of `clobbers`, to other registers while they last.
+    fn vacate(&mut self, at: usize, clobbers: RegSet, needed_at: u32) {
+        for reg in (clobbers & self.state.busy).iter() {
+            let value = self.state.holders[reg.index()];
+            self.release(reg);
+            if self.range(value).end >= needed_at
+                && !self.function.is_floating(value)
+                && let Some(refuge) = self.pick_free(value, self.free() - clobbers)
+            {
+                self.occupy(refuge, value);
+                self.range(value).last_read = at as u32;
+                self.edit(at, Location::Register(reg), refuge, value);
+            }
+        }
+    }
+
+    fn call(&mut self, at: usize, inst: &Inst) {
+        let (function, machine) = (self.function, self.machine);
+        let arguments = function.list(inst).iter().enumerate().map(|(number, &argument)| {
+            let in_stack = || Location::Outgoing((number - machine.arguments.len()) as u32);
+            (argument, machine.arguments.get(number).map_or_else(in_stack, |&reg| Location::Register(reg)))
+        });
+        let callee = (self.demands[at].operands != 0).then_some((inst.args[0], Location::Register(machine.callee)));
+        let mut dying = RegSet::EMPTY;
+        for (value, to) in arguments.chain(callee) {
+            if function.is_floating(value) {
+                self.moves.add(Move { from: Location::Constant(value), to, ty: Type::I64 });
+                continue;
+            }
+            let range = self.range(value);
+            range.last_read = at as u32;
+            if let Some(reg) = range.register.filter(|_| range.end == at as u32) {
+                dying.insert(reg);
+            }
+            let from = range.register.map_or_else(|| self.fallback(value), Location::Register);
+            self.moves.add(Move { from, to, ty: function[value].ty });
+        }
+        // The arguments are still where they were: a refuge is a register that held nothing.
+        self.vacate(at, self.demands[at].clobbers, at as u32 + 1);
+        (dying & self.state.busy).iter().for_each(|reg| self.release(reg));
+        self.moves.sequence(machine.scratch, |step| self.allocation.edits.push((at as u32, step)));
+
+        let stacked = inst.list().len().saturating_sub(machine.arguments.len());
+        self.allocation.outgoing_count = self.allocation.outgoing_count.max(stacked as u32);
+        self.allocation.assignments[at].result = self.define(at, [None; 2]);
+    }
+}

@@ -1,0 +1,123 @@
+//! Errors as callers of the library see them.
+
+use std::fmt;
+
+use super::{MAX_ERRORS, Problem, Source, Span, printable, render};
+
+/// A place in the source. Both numbers start at 1, and columns count characters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub struct Position {
+    /// The line.
+    pub line: u32,
+    /// The column.
+    pub column: u32,
+}
+
+/// A marked range of the source.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Label {
+    /// The first character.
+    pub start: Position,
+    /// The place just after the last character.
+    pub end: Position,
+    /// What the mark says. It may be empty.
+    pub text: String,
+    pub(super) span: Span,
+}
+
+/// One error in a program.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Diagnostic {
+    /// What is wrong, in one line.
+    pub message: String,
+    /// Where it is wrong.
+    pub primary: Label,
+    /// Other places that explain it, such as an earlier declaration.
+    pub related: Vec<Label>,
+    /// How to put it right, where the compiler can tell.
+    pub help: Option<String>,
+}
+
+/// The errors of one file, in source order.
+///
+/// `Display` prints one `file:line:col: error: text` line for each, and [`Diagnostics::render`] adds the source.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Diagnostics {
+    pub(super) file_name: String,
+    pub(super) text: String,
+    list: Vec<Diagnostic>,
+    truncated: bool,
+}
+
+impl Diagnostics {
+    pub(crate) fn new(source: &Source, mut problems: Vec<Problem>) -> Self {
+        problems.sort_by_key(|problem| problem.span.start);
+        // A loop's condition is lowered twice, and so reports twice.
+        let mut seen = rustc_hash::FxHashSet::default();
+        problems.retain(|problem| seen.insert((problem.span.start, problem.message.clone())));
+        let truncated = problems.len() > MAX_ERRORS;
+        problems.truncate(MAX_ERRORS);
+
+        let mut cursor = source.cursor();
+        let mut label =
+            |span: Span, text| Label { start: cursor.position(span.start), end: cursor.position(span.end), text, span };
+        let resolve = |problem: Problem| Diagnostic {
+            message: problem.message,
+            primary: label(problem.span, problem.label),
+            related: problem.related.into_iter().map(|(span, text)| label(span, text)).collect(),
+            help: problem.help,
+        };
+        let list = problems.into_iter().map(resolve).collect();
+        Self { file_name: source.name.to_owned(), text: source.text.to_string(), list, truncated }
+    }
+
+    /// The name that the options gave the file.
+    pub fn file_name(&self) -> &str {
+        &self.file_name
+    }
+
+    /// The errors. There is at least one.
+    pub fn iter(&self) -> std::slice::Iter<'_, Diagnostic> {
+        self.list.iter()
+    }
+
+    /// Whether there were more errors than the 100 that are kept.
+    pub fn is_truncated(&self) -> bool {
+        self.truncated
+    }
+
+    /// The errors with their source lines and hints, with ANSI colours if `color` is set.
+    pub fn render(&self, color: bool) -> String {
+        render::render(self, color)
+    }
+}
+
+impl<'a> IntoIterator for &'a Diagnostics {
+    type Item = &'a Diagnostic;
+    type IntoIter = std::slice::Iter<'a, Diagnostic>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
+    }
+}
+
+impl fmt::Display for Diagnostics {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let file = printable(&self.file_name);
+        for (index, diagnostic) in self.iter().enumerate() {
+            let Position { line, column } = diagnostic.primary.start;
+            let separator = if index == 0 { "" } else { "\n" };
+            write!(f, "{separator}{file}:{line}:{column}: error: {}", printable(&diagnostic.message))?;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Debug for Diagnostics {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_list().entries(self).finish()
+    }
+}

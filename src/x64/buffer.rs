@@ -1,0 +1,201 @@
+//! Collects one function's code, and gives each jump its shortest form.
+//!
+//! Jumps and padding are kept beside the bytes, as gaps of a size yet to be chosen. Every gap starts at its largest,
+//! so a jump that is found to reach its target stays right however the others shrink.
+
+use super::assembler::{self, Encoding};
+use super::{Code, Reference, Target};
+use crate::ir::Cond;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Label(pub u32);
+
+/// A place in the code: so many bytes and so many gaps from the start.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Mark {
+    bytes: u32,
+    gaps: u32,
+}
+
+#[derive(Clone, Copy)]
+enum Filling {
+    Jump(Option<Cond>, Label),
+    /// No-ops that put the code up to the label in as few cache lines as it can take.
+    Padding(Label),
+}
+
+#[derive(Clone, Copy)]
+struct Gap {
+    at: u32,
+    size: u32,
+    filling: Filling,
+}
+
+#[derive(Default)]
+pub struct Buffer {
+    /// The first `length` bytes are code. There is room after them, so that an instruction is one unaligned store.
+    bytes: Vec<u8>,
+    length: usize,
+    gaps: Vec<Gap>,
+    /// The total size of the first `n` gaps.
+    gap_totals: Vec<u32>,
+    labels: Vec<Mark>,
+    references: Vec<(Mark, Reference)>,
+}
+
+const SHORT_JUMP: u32 = 2;
+const CACHE_LINE: u32 = Code::ALIGNMENT;
+/// More padding than this costs a short loop more on entry than it gains.
+const MAX_PADDING: u32 = 48;
+
+impl Buffer {
+    /// Starts a function with `labels` labels, numbered from 0.
+    pub fn reset(&mut self, labels: usize) {
+        self.length = 0;
+        self.gaps.clear();
+        self.references.clear();
+        self.labels.clear();
+        self.labels.resize(labels, Mark::default());
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark { bytes: self.length as u32, gaps: self.gaps.len() as u32 }
+    }
+
+    #[inline(always)]
+    pub fn put(&mut self, encoding: Encoding) {
+        if self.bytes.len() < self.length + 16 {
+            self.grow();
+        }
+        self.bytes[self.length..self.length + 16].copy_from_slice(&encoding.bits.to_le_bytes());
+        self.length += encoding.length as usize;
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        self.bytes.resize(2 * self.bytes.len() + 1024, 0);
+    }
+
+    /// Makes the displacement that ends `trailing` bytes before here reach `target + offset` from here.
+    pub fn refer(&mut self, target: Target, offset: i32, trailing: u32) {
+        let back = 4 + trailing;
+        self.references.push((self.mark(), Reference { offset: back, target, addend: offset - back as i32 }));
+    }
+
+    pub fn label(&mut self) -> Label {
+        self.labels.push(Mark::default());
+        Label(self.labels.len() as u32 - 1)
+    }
+
+    pub fn bind(&mut self, label: Label) {
+        self.labels[label.0 as usize] = self.mark();
+    }
+
+    pub fn jump(&mut self, cond: Option<Cond>, to: Label) {
+        let size = if cond.is_some() { 6 } else { 5 };
+        self.gaps.push(Gap { at: self.length as u32, size, filling: Filling::Jump(cond, to) });
+    }
+
+    /// Aligns the loop that runs from here to `end`.
+    pub fn align_loop(&mut self, end: Label) {
+        self.gaps.push(Gap { at: self.length as u32, size: MAX_PADDING, filling: Filling::Padding(end) });
+    }
+
+    /// The distance of `mark` from the start of the function, once it is finished.
+    pub fn offset(&self, mark: Mark) -> u32 {
+        mark.bytes + self.gap_totals[mark.gaps as usize]
+    }
+
+    /// Appends the function to `code`.
+    pub fn finish(&mut self, code: &mut Code) {
+        let start = code.text.len() as u32;
+        self.total_gaps();
+        // A second round finds nearly all of the jumps that the first brought within reach.
+        for _ in 0..2 {
+            if self.shorten_jumps() {
+                self.total_gaps();
+            }
+        }
+        self.settle_padding(start);
+
+        let mut copied = 0;
+        code.text.reserve(self.offset(self.mark()) as usize + 16);
+        for (index, gap) in self.gaps.iter().enumerate() {
+            code.text.extend_from_slice(&self.bytes[copied..gap.at as usize]);
+            copied = gap.at as usize;
+            match gap.filling {
+                Filling::Jump(cond, to) => {
+                    append(&mut code.text, assembler::jump(cond, self.reach(index, to), gap.size == SHORT_JUMP));
+                }
+                Filling::Padding(_) => pad(&mut code.text, gap.size),
+            }
+        }
+        code.text.extend_from_slice(&self.bytes[copied..self.length]);
+        let place = |&(end, reference): &(Mark, Reference)| Reference {
+            offset: start + self.offset(end) - reference.offset,
+            ..reference
+        };
+        code.references.extend(self.references.iter().map(place));
+    }
+
+    fn total_gaps(&mut self) {
+        self.gap_totals.clear();
+        self.gap_totals.push(0);
+        let mut total = 0;
+        self.gap_totals.extend(self.gaps.iter().map(|gap| {
+            total += gap.size;
+            total
+        }));
+    }
+
+    /// The distance from the end of gap number `index` to `label`.
+    fn reach(&self, index: usize, label: Label) -> i32 {
+        let end = self.gaps[index].at + self.gap_totals[index + 1];
+        self.offset(self.labels[label.0 as usize]).wrapping_sub(end) as i32
+    }
+
+    fn shorten_jumps(&mut self) -> bool {
+        let mut has_shrunk = false;
+        for index in 0..self.gaps.len() {
+            if let Gap { size: size @ 3.., filling: Filling::Jump(_, to), .. } = self.gaps[index] {
+                // A backward jump spans itself, and so gains what it saves.
+                let saving = (size - SHORT_JUMP) as i32;
+                if (-128 - saving..128).contains(&self.reach(index, to)) {
+                    self.gaps[index].size = SHORT_JUMP;
+                    has_shrunk = true;
+                }
+            }
+        }
+        has_shrunk
+    }
+
+    fn settle_padding(&mut self, start: u32) {
+        let mut saved = 0;
+        for index in 0..self.gaps.len() {
+            if let Gap { at, filling: Filling::Padding(end), .. } = self.gaps[index] {
+                let misalignment = (start + at + self.gap_totals[index] - saved) % CACHE_LINE;
+                let size = self.reach(index, end) as u32;
+                let wastes_a_line = (misalignment + size).div_ceil(CACHE_LINE) > size.div_ceil(CACHE_LINE);
+                let padding = CACHE_LINE - misalignment;
+                self.gaps[index].size = if wastes_a_line && padding <= MAX_PADDING { padding } else { 0 };
+                saved += MAX_PADDING - self.gaps[index].size;
+            }
+        }
+        if saved > 0 {
+            self.total_gaps();
+        }
+    }
+}
+
+fn append(text: &mut Vec<u8>, encoding: Encoding) {
+    let end = text.len() + encoding.length as usize;
+    text.extend_from_slice(&encoding.bits.to_le_bytes());
+    text.truncate(end);
+}
+
+pub fn pad(text: &mut Vec<u8>, bytes: u32) {
+    let end = text.len() + bytes as usize;
+    while text.len() < end {
+        append(text, assembler::nop((end - text.len()) as u32));
+    }
+}

@@ -1,0 +1,256 @@
+//! Lays out a function's blocks and the edges between them.
+
+use super::abi::{CALLEE, RAX};
+use super::assembler::Place;
+use super::buffer::{self, Buffer, Label, Mark};
+use super::frame::Frame;
+use super::stubs::Stub;
+use super::unwind::{self, Event};
+use super::{Code, CompiledFunction, FunctionDebug, LineRow, Settings, Target};
+use crate::ir::{BlockId, Cond, Flags, Function, Inst, Op, Type, Value};
+use crate::regalloc::{Allocation, Assignment, Home, Location};
+use crate::source::{LineCursor, Source};
+
+const FUNCTION_ALIGNMENT: usize = 16;
+
+/// Buffers that are reused from one function to the next.
+pub struct Scratch<'a> {
+    buffer: Buffer,
+    frame: Frame,
+    lists: Lists<'a>,
+}
+
+pub struct Lists<'a> {
+    pub lines: LineCursor<'a>,
+    pub events: Vec<(Mark, Event)>,
+    pub stubs: Vec<Stub>,
+    rows: Vec<(Mark, u32, u16)>,
+    order: Vec<BlockId>,
+}
+
+impl<'a> Scratch<'a> {
+    pub fn new(source: &'a Source<'a>) -> Self {
+        let lists = Lists { lines: source.cursor(), events: vec![], stubs: vec![], rows: vec![], order: vec![] };
+        Self { buffer: Buffer::default(), frame: Frame::default(), lists }
+    }
+}
+
+pub struct Emitter<'a, 's> {
+    pub function: &'a Function,
+    pub allocation: &'a Allocation,
+    pub frame: &'a Frame,
+    pub buffer: &'a mut Buffer,
+    pub scratch: &'a mut Lists<'s>,
+    settings: Settings,
+    /// What the unwinder was last told.
+    pub depth: u32,
+    pub has_frame: bool,
+}
+
+pub fn emit(function: &Function, allocation: &Allocation, settings: Settings, scratch: &mut Scratch, code: &mut Code) {
+    let Scratch { buffer, frame, lists } = scratch;
+    frame.lay_out(function, allocation);
+    // A label for each block, and one for the end of each loop.
+    buffer.reset(function.blocks.len() + function.loops.len());
+    lists.events.clear();
+    lists.rows.clear();
+    Emitter { function, allocation, frame, buffer, scratch: lists, settings, depth: 8, has_frame: false }.body();
+
+    let padding = code.text.len().next_multiple_of(FUNCTION_ALIGNMENT) - code.text.len();
+    buffer::pad(&mut code.text, padding as u32);
+    let (offset, first_rule) = (code.text.len() as u32, code.unwind.len() as u32);
+    buffer.finish(code);
+    unwind::encode(lists.events.iter().map(|&(mark, event)| (buffer.offset(mark), event)), &mut code.unwind);
+
+    let debug = settings.debug_info.then(|| {
+        let row = |&(mark, position, origin)| LineRow { offset: buffer.offset(mark), position, origin };
+        let from_frame_address = |slot: u32| frame.slot_offsets[slot as usize] as i32 - frame.depth() as i32;
+        Box::new(FunctionDebug {
+            span: function.span,
+            result: function.result.clone(),
+            rows: lists.rows.iter().map(row).collect(),
+            variables: function.variables.iter().map(|named| (named.clone(), from_frame_address(named.slot))).collect(),
+            inlined: function.inlined.clone(),
+        })
+    });
+    let (size, unwind) = (code.text.len() as u32 - offset, first_rule..code.unwind.len() as u32);
+    code.functions.push(CompiledFunction { symbol: function.symbol, offset, size, unwind, debug });
+}
+
+impl Emitter<'_, '_> {
+    fn body(&mut self) {
+        let function = self.function;
+        self.locate_at(function.span.start, 0);
+        if self.frame.is_set_up_in(BlockId(0)) {
+            self.prologue();
+        }
+        let mut order = std::mem::take(&mut self.scratch.order);
+        order.clear();
+        order.extend(function.block_ids().filter(|&block| !self.is_cold(block)));
+        if order.len() < function.blocks.len() {
+            order.extend(function.block_ids().filter(|&block| self.is_cold(block)));
+        }
+        for (index, &block) in order.iter().enumerate() {
+            self.block(block, order.get(index + 1).copied());
+        }
+        self.scratch.order = order;
+        self.stubs();
+    }
+
+    /// Whether `block` leaves a loop from its middle, or ends the program. Either happens once.
+    fn is_cold(&self, id: BlockId) -> bool {
+        let (function, block) = (self.function, &self.function[id]);
+        match block.in_loop {
+            Some(around) => block.edges().iter().all(|edge| !function[around].contains(edge.to)),
+            None => id.0 != 0 && function.terminator(id).op == Op::Fail,
+        }
+    }
+
+    /// Starts a row of the line table.
+    #[inline]
+    pub(super) fn locate(&mut self, inst: &Inst) {
+        self.locate_at(inst.position, inst.origin);
+    }
+
+    #[inline]
+    fn locate_at(&mut self, position: u32, origin: u16) {
+        if self.settings.debug_info {
+            let mark = self.buffer.mark();
+            self.scratch.rows.pop_if(|&mut (start, ..)| start == mark);
+            self.scratch.rows.push((mark, position, origin));
+        }
+    }
+
+    fn block(&mut self, id: BlockId, next: Option<BlockId>) {
+        let (function, allocation) = (self.function, self.allocation);
+        let block = &function[id];
+        let innermost = block.in_loop.filter(|&around| self.settings.aligns_loops && function[around].is_innermost);
+        let aligned = innermost.map(|around| (function[around], Label(function.blocks.len() as u32 + around.0)));
+        if let Some((_, end)) = aligned.filter(|(around, _)| around.header == id) {
+            self.buffer.align_loop(end);
+        }
+        self.buffer.bind(Label(id.0));
+        self.assume_frame(self.frame.is_set_up_in(id));
+
+        let mut edits = allocation.edits(id);
+        for at in block.insts() {
+            let inst = &function.insts[at];
+            if inst.op < Op::Param {
+                continue;
+            }
+            if inst.op > Op::Phi {
+                self.locate(inst);
+            }
+            while let [(before, step), rest @ ..] = edits
+                && *before as usize == at
+            {
+                self.make_move(step, false);
+                edits = rest;
+            }
+            let assignment = &allocation.assignments[at];
+            match inst.op {
+                Op::Jump => self.take_edge(id, 0, next),
+                Op::Branch => {
+                    let cond = self.compare(inst, assignment);
+                    self.branch(id, cond, next);
+                }
+                _ => self.instruction(at, inst, assignment),
+            }
+            if let (Some(reg), home @ Home::Slot(_)) = (assignment.result, allocation.homes[at]) {
+                self.buffer.store(Type::I64, self.in_frame(self.frame.home(home)), reg);
+            }
+        }
+        if let Some((_, end)) = aligned.filter(|(around, _)| around.latch == id) {
+            self.buffer.bind(end);
+        }
+    }
+
+    #[inline]
+    fn instruction(&mut self, at: usize, inst: &Inst, assignment: &Assignment) {
+        match (inst.op, assignment.result) {
+            (Op::Store, _) => self.store(inst, assignment),
+            (Op::Check, _) => self.check(at, inst, assignment),
+            (Op::Call, _) => self.call(inst, assignment),
+            (Op::Allocate, _) => self.allocate(at, inst, assignment),
+            (Op::Fail, _) => self.fail(inst, assignment),
+            (Op::Return, _) => {
+                if inst.args[1] == Value::ONE {
+                    self.copy(inst.ty, RAX, self.operand(inst, assignment, 0));
+                }
+                self.epilogue();
+                self.buffer.ret();
+            }
+            (Op::Param, Some(reg)) if inst.flags.has(Flags::WIDENED) => {
+                self.buffer.load(Type::I32, reg, Place::Reg(reg))
+            }
+            (Op::Param | Op::Phi, _) | (_, None) => {}
+            (_, Some(to)) => self.compute(at, inst, assignment, to),
+        }
+    }
+
+    fn call(&mut self, inst: &Inst, assignment: &Assignment) {
+        if inst.flags.has(Flags::FOREIGN) {
+            // A variadic function reads the number of vector arguments from `al`.
+            self.clear(RAX);
+        }
+        match self.function.symbol_at(inst.args[0]) {
+            Some(symbol) => self.buffer.call(Target::Symbol(symbol)),
+            None => self.buffer.call_indirect(CALLEE),
+        }
+        if let Some(to) = assignment.result {
+            self.buffer.load(inst.ty, to, Place::Reg(RAX));
+        }
+    }
+
+    /// Whether taking an edge is nothing but a jump.
+    fn is_bare(&self, from: BlockId, side: usize) -> bool {
+        let to = self.function[from].edges[side].to;
+        self.allocation.edge_moves(from, side).is_empty() && self.frame.is_set_up_in(to) == self.has_frame
+    }
+
+    pub(super) fn take_edge(&mut self, from: BlockId, side: usize, next: Option<BlockId>) {
+        let to = self.function[from].edges[side].to;
+        if self.frame.is_set_up_in(to) && !self.has_frame {
+            self.prologue();
+        }
+        for step in self.allocation.edge_moves(from, side) {
+            self.make_move(step, false);
+        }
+        if next != Some(to) {
+            self.buffer.jump(None, Label(to.0));
+        }
+    }
+
+    /// Leaves `from` by its first edge if `cond` holds, else by its second.
+    fn branch(&mut self, from: BlockId, cond: Cond, next: Option<BlockId>) {
+        let targets = self.function[from].edges.map(|edge| edge.to);
+        // One edge is taken by the conditional jump. That is a back edge if there is one, and never the way on.
+        let side = usize::from(targets[1] <= from || (targets[0] > from && next == Some(targets[0])));
+        let (cond, other) = (if side == 0 { cond } else { cond.negated() }, 1 - side);
+        if self.is_bare(from, side) {
+            self.buffer.jump(Some(cond), Label(targets[side].0));
+        } else if targets[side] > from {
+            let label = self.buffer.label();
+            self.buffer.jump(Some(cond), label);
+            self.defer_edge(label, from, side);
+        } else if self.can_move_early(from, side) {
+            for step in self.allocation.edge_moves(from, side) {
+                self.make_move(step, true);
+            }
+            self.buffer.jump(Some(cond), Label(targets[side].0));
+        } else {
+            let exit = self.buffer.label();
+            self.buffer.jump(Some(cond.negated()), exit);
+            self.take_edge(from, side, None);
+            self.buffer.bind(exit);
+        }
+        self.take_edge(from, other, next);
+    }
+
+    /// Whether a back edge's moves write nothing that the exit needs, and so can come before the branch.
+    fn can_move_early(&self, latch: BlockId, side: usize) -> bool {
+        let needed = self.allocation.needed_on_edge(latch, 1 - side);
+        let is_harmless = |to| matches!(to, Location::Register(reg) if !needed.contains(reg));
+        self.allocation.edge_moves(latch, side).iter().all(|step| is_harmless(step.to))
+    }
+}

@@ -1,0 +1,178 @@
+//! Stack frames.
+//!
+//! There is no frame pointer. From `rsp` up, a frame holds stack arguments, spill slots, room for the slow path of an
+//! allocation, the function's own slots, and the callee-saved registers.
+
+use super::abi::{CALLEE_SAVED, CALLER_SAVED, RAX, RSP};
+use super::assembler::{Alu, Place};
+use super::emit::Emitter;
+use super::unwind::Event;
+use crate::ir::{BlockId, Cond, Function, Op, Type, Value};
+use crate::regalloc::{Allocation, Home, Location, Move, RegSet};
+
+const PAGE: u32 = 4096;
+
+#[derive(Default)]
+pub struct Frame {
+    saved: RegSet,
+    /// The bytes below the saved registers.
+    size: u32,
+    spills: u32,
+    pub rescue_area: u32,
+    pub slot_offsets: Vec<u32>,
+    /// A bit for each of the first blocks that runs before the frame is set up, so that an early exit never pays for it.
+    frameless: u32,
+}
+
+impl Frame {
+    pub fn lay_out(&mut self, function: &Function, allocation: &Allocation) {
+        let (mut calls, mut allocates) = (false, false);
+        for inst in &function.insts {
+            calls |= inst.op == Op::Call;
+            allocates |= inst.op == Op::Allocate;
+        }
+        self.saved = allocation.used & CALLEE_SAVED;
+        self.spills = 8 * allocation.outgoing_count;
+        self.rescue_area = self.spills + 8 * allocation.slot_count;
+        self.size = self.rescue_area + if allocates { 8 * CALLER_SAVED.len() } else { 0 };
+        self.slot_offsets.clear();
+        for bytes in &function.slots {
+            self.slot_offsets.push(self.size);
+            self.size += bytes.next_multiple_of(8);
+        }
+        // The runtime's error functions align the stack themselves, so a check leaves a leaf a leaf.
+        if calls || allocates {
+            self.size += self.depth() % 16;
+        }
+        self.frameless = 0;
+        if self.depth() > 8 {
+            self.find_frameless(function, allocation);
+        }
+    }
+
+    /// How far the caller's stack pointer is above `rsp`.
+    pub fn depth(&self) -> u32 {
+        8 + 8 * self.saved.len() + self.size
+    }
+
+    pub fn home(&self, home: Home) -> i32 {
+        match home {
+            Home::Slot(slot) => (self.spills + 8 * slot) as i32,
+            Home::Incoming(number) => (self.depth() + 8 * number) as i32,
+            Home::None => unreachable!("a value that is read from the frame has a home"),
+        }
+    }
+
+    pub fn is_set_up_in(&self, block: BlockId) -> bool {
+        block.0 >= u32::BITS || self.frameless >> block.0 & 1 == 0
+    }
+
+    fn find_frameless(&mut self, function: &Function, allocation: &Allocation) {
+        let mut has_exit = false;
+        for block in function.block_ids().take(u32::BITS as usize) {
+            let arrives_bare = |&from: &BlockId| {
+                let side = usize::from(function[from].edges[0].to != block);
+                !self.is_set_up_in(from)
+                    && !allocation.edge_moves(from, side).iter().any(|step| needs_frame(function, step))
+            };
+            if function[block].in_loop.is_none()
+                && function.predecessors(block).iter().all(arrives_bare)
+                && !block_needs_frame(function, allocation, block)
+            {
+                self.frameless |= 1 << block.0;
+                has_exit |= function.terminator(block).op == Op::Return;
+            } else if self.frameless == 0 {
+                return;
+            }
+        }
+        if !has_exit {
+            self.frameless = 0;
+        }
+    }
+}
+
+fn needs_frame(function: &Function, step: &Move) -> bool {
+    [step.from, step.to].into_iter().any(|location| match location {
+        Location::Register(reg) => CALLEE_SAVED.contains(reg),
+        Location::Constant(value) => function.defined_by(value, Op::Slot).is_some(),
+        Location::Spill(_) | Location::Outgoing(_) => true,
+    })
+}
+
+fn block_needs_frame(function: &Function, allocation: &Allocation, block: BlockId) -> bool {
+    let inst_needs_frame = |at: usize| {
+        let (inst, assignment) = (&function.insts[at], allocation.assignments[at]);
+        let is_in_frame = |&arg: &Value| {
+            arg.is_inst() && (function[arg].op == Op::Slot || allocation.homes[arg.index()] != Home::None)
+        };
+        matches!(inst.op, Op::Call | Op::Allocate)
+            || allocation.homes[at] != Home::None
+            || assignment.result.is_some_and(|reg| CALLEE_SAVED.contains(reg))
+            || inst.args.iter().any(is_in_frame)
+    };
+    function[block].insts().any(inst_needs_frame)
+        || allocation.edits(block).iter().any(|(_, step)| needs_frame(function, step))
+}
+
+impl Emitter<'_, '_> {
+    pub(super) fn note(&mut self, event: Event) {
+        self.scratch.events.push((self.buffer.mark(), event));
+    }
+
+    /// Tells the unwinder whether the code from here on runs with the frame set up.
+    pub(super) fn assume_frame(&mut self, is_set_up: bool) {
+        let depth = if is_set_up { self.frame.depth() } else { 8 };
+        if std::mem::replace(&mut self.depth, depth) != depth {
+            self.note(Event::Depth(depth));
+        }
+        if std::mem::replace(&mut self.has_frame, is_set_up) != is_set_up {
+            self.note(if is_set_up { Event::Saved(self.frame.saved) } else { Event::Unsaved(self.frame.saved) });
+        }
+    }
+
+    fn deepen(&mut self, bytes: i32) {
+        self.depth = self.depth.wrapping_add_signed(bytes);
+        self.note(Event::Depth(self.depth));
+    }
+
+    pub(super) fn prologue(&mut self) {
+        for reg in self.frame.saved.iter() {
+            self.buffer.push(reg);
+            self.deepen(8);
+        }
+        if self.frame.size >= PAGE {
+            self.probe_stack();
+        }
+        if self.frame.size > 0 {
+            self.buffer.alu_immediate(Alu::Sub, Type::I64, Place::Reg(RSP), self.frame.size as i32);
+        }
+        self.assume_frame(true);
+    }
+
+    /// Touches each page of the frame in turn, so that it cannot reach past the guard page unnoticed.
+    fn probe_stack(&mut self) {
+        let next_page = self.buffer.label();
+        self.buffer.load_immediate(Type::I64, RAX, 0);
+        self.buffer.bind(next_page);
+        self.buffer.alu_immediate(Alu::Sub, Type::I64, Place::Reg(RAX), PAGE as i32);
+        self.buffer.test(Type::I32, Place::Indexed { base: RSP, index: RAX, scale: 0, offset: 0 }, RAX);
+        self.buffer.alu_immediate(Alu::Cmp, Type::I64, Place::Reg(RAX), -(self.frame.size as i32));
+        self.buffer.jump(Some(Cond::Gt), next_page);
+    }
+
+    pub(super) fn epilogue(&mut self) {
+        if !self.has_frame {
+            return;
+        }
+        if self.frame.size > 0 {
+            self.buffer.alu_immediate(Alu::Add, Type::I64, Place::Reg(RSP), self.frame.size as i32);
+            self.deepen(-(self.frame.size as i32));
+        }
+        let mut saved = self.frame.saved;
+        while let Some(reg) = saved.last() {
+            saved.remove(reg);
+            self.buffer.pop(reg);
+            self.deepen(-8);
+        }
+    }
+}
