@@ -1,0 +1,135 @@
+//! What every section shares: the compilers at hand, the working folder, the filters and the count of failures.
+
+use std::cell::Cell;
+use std::fs;
+use std::path::{self, PathBuf};
+use std::process::ExitCode;
+
+use tempfile::TempDir;
+
+use crate::compilers::{self, Compiler, Product, Sources};
+use crate::generate::{Dialect, Recipe};
+use crate::measure::{self, Effort, Job, Sample};
+use crate::{Arguments, Result};
+
+pub struct Bench {
+    decafc: PathBuf,
+    /// Each peer that was asked for, with its version if it is installed.
+    peers: Vec<(String, Option<String>)>,
+    folder: PathBuf,
+    /// Owns `folder`, unless that is to be kept.
+    _temporary: Option<TempDir>,
+    filters: Vec<String>,
+    rounds: Option<u32>,
+    attempts: Cell<u32>,
+    failures: Cell<u32>,
+}
+
+impl Bench {
+    pub fn new(arguments: Arguments, filters: Vec<String>) -> Result<Self> {
+        let (folder, temporary) = match arguments.keep {
+            Some(folder) => (path::absolute(folder)?, None),
+            None => TempDir::new().map(|temporary| (temporary.path().to_owned(), Some(temporary)))?,
+        };
+        fs::create_dir_all(&folder)?;
+        Ok(Self {
+            decafc: arguments.decafc,
+            peers: arguments.peers.iter().map(|peer| (peer.clone(), compilers::version_of(peer))).collect(),
+            folder,
+            _temporary: temporary,
+            filters,
+            rounds: arguments.rounds,
+            attempts: Cell::new(0),
+            failures: Cell::new(0),
+        })
+    }
+
+    /// Prints the hardware and the peers, without which the figures mean little.
+    pub fn describe_setting(&self) {
+        let cpu_info = fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+        let model = cpu_info.lines().find_map(|line| line.strip_prefix("model name")?.split_once(": "));
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        println!("- Processor: {}, {cores} cores", model.map_or("unknown", |(_, name)| name));
+        for (peer, version) in &self.peers {
+            println!("- {peer}: {}", version.as_deref().unwrap_or("not installed, so left out"));
+        }
+    }
+
+    /// Those of `compilers` that can be used here, in the same order.
+    pub fn available(&self, compilers: &[Compiler]) -> Vec<Compiler> {
+        let installed = |name| self.peers.iter().any(|(peer, version)| peer == name && version.is_some());
+        compilers.iter().copied().filter(|compiler| compiler.is_decafc() || installed(compiler.name)).collect()
+    }
+
+    /// Takes one named measurement, unless the filters exclude it. A failure is reported and the rest go on.
+    pub fn attempt<T>(&self, name: &str, measurement: impl FnOnce() -> Result<T>) -> Option<T> {
+        if !self.filters.is_empty() && !self.filters.iter().any(|filter| name.contains(filter)) {
+            return None;
+        }
+        self.attempts.set(self.attempts.get() + 1);
+        measurement()
+            .inspect_err(|error| {
+                eprintln!("error: {name}: {error}");
+                self.failures.set(self.failures.get() + 1);
+            })
+            .ok()
+    }
+
+    pub fn has_failures(&self) -> bool {
+        self.failures.get() > 0
+    }
+
+    pub fn finish(self) -> Result<ExitCode> {
+        match (self.attempts.get(), self.failures.get()) {
+            (0, _) => Err(format!("no benchmark's name contains {}", self.filters.join(" or ")).into()),
+            (_, 0) => Ok(ExitCode::SUCCESS),
+            (attempts, failures) => Err(format!("{failures} of {attempts} benchmarks failed").into()),
+        }
+    }
+
+    /// Saves a program that has no twin.
+    pub fn save(&self, name: &str, dialect: Dialect, text: &str) -> Result<Sources> {
+        let program = self.folder.join(name).with_extension(dialect.extension());
+        fs::write(&program, text)?;
+        Ok(Sources { program, dialect })
+    }
+
+    /// Saves a generated mit25 program and its twin.
+    pub fn save_with_twin(&self, recipe: Recipe) -> Result<Sources> {
+        self.save(recipe.name, Dialect::C, &recipe.write(Dialect::C))?;
+        self.save(recipe.name, Dialect::Mit25, &recipe.write(Dialect::Mit25))
+    }
+
+    /// The command with which `compiler` makes `product` in the working folder.
+    pub fn compile_job(&self, compiler: Compiler, sources: &Sources, product: Product) -> Job {
+        let job = if compiler.is_decafc() {
+            Job::new(&self.decafc).arg("--lang").arg(sources.dialect.name()).arg(&sources.program)
+        } else {
+            Job::new(compiler.name).arg("-fwrapv").arg(sources.twin())
+        };
+        let job = compiler.level.iter().fold(job, Job::arg);
+        let job = if product == Product::Object { job.arg("-c") } else { job };
+        job.arg("-o").arg(self.folder.join(compiler.output_name(sources, product)))
+    }
+
+    /// Builds an executable with each compiler and races them. All must print what the first one does.
+    pub fn race_executables(&self, compilers: &[Compiler], sources: &Sources, effort: Effort) -> Result<Vec<Sample>> {
+        let mut executables = Vec::new();
+        for &compiler in compilers {
+            self.compile_job(compiler, sources, Product::Executable).run()?;
+            executables.push(Job::new(self.folder.join(compiler.output_name(sources, Product::Executable))));
+        }
+        let samples = self.race(&executables, effort)?;
+        match samples.iter().position(|sample| sample.stdout != samples[0].stdout) {
+            Some(odd) => {
+                Err(format!("the code from {} and {} prints different output", compilers[odd], compilers[0]).into())
+            }
+            None => Ok(samples),
+        }
+    }
+
+    /// The best run of each job, with the effort that `--rounds` asks for if it was given.
+    pub fn race(&self, jobs: &[Job], effort: Effort) -> Result<Vec<Sample>> {
+        measure::race(jobs, self.rounds.map_or(effort, Effort::exactly))
+    }
+}
