@@ -76,18 +76,18 @@ impl Builder {
         self.numbered(Op::Param, ty, number as u32)
     }
 
-    /// Reserves frame memory, and gives its number and its address.
-    pub fn slot(&mut self, bytes: u32) -> (u32, Value) {
+    /// Reserves frame memory, and gives its address.
+    pub fn slot(&mut self, bytes: u32) -> Value {
         let slot = self.function.slots.len() as u32;
         self.function.slots.push(bytes);
-        (slot, self.numbered(Op::Slot, Type::I64, slot))
+        self.numbered(Op::Slot, Type::I64, slot)
     }
 
     pub fn declare(&mut self, ty: Type, initial: Value) -> Variable {
         if self.storage == Storage::Values {
             return Variable(self.variables.declare(ty, initial));
         }
-        let (_, address) = self.slot(8);
+        let address = self.slot(8);
         let variable = Variable(self.variables.declare(ty, address));
         self.assign(variable, initial);
         variable
@@ -176,7 +176,7 @@ impl Builder {
         }
     }
 
-    pub fn string(&mut self, position: u32, contents: &[u8]) -> Value {
+    pub fn string(&mut self, position: u32, contents: impl Iterator<Item = u8>) -> Value {
         self.strings.add(position, contents);
         self.numbered(Op::Text, Type::I64, position)
     }

@@ -23,13 +23,12 @@ pub enum Helper {
     AcquireArray,
     ReleaseArrays,
     Clear,
-    Fill32,
-    Fill64,
+    Fill,
     Copy,
 }
 
 impl Helper {
-    const NAMES: [&str; 11] = [
+    const NAMES: [&str; 10] = [
         "decafc_fail",
         "decafc_heap_next",
         "decafc_heap_limit",
@@ -38,8 +37,7 @@ impl Helper {
         "decafc_acquire_array",
         "decafc_release_arrays",
         "decafc_clear",
-        "decafc_fill32",
-        "decafc_fill64",
+        "decafc_fill",
         "decafc_copy",
     ];
 
@@ -105,9 +103,9 @@ pub struct Strings {
 }
 
 impl Strings {
-    pub fn add(&mut self, position: u32, contents: &[u8]) {
+    pub fn add(&mut self, position: u32, contents: impl Iterator<Item = u8>) {
         self.starts.push((position, self.bytes.len() as u32));
-        self.bytes.extend_from_slice(contents);
+        self.bytes.extend(contents);
         self.bytes.push(0);
     }
 
@@ -174,6 +172,15 @@ impl<'a> Module<'a> {
     pub fn set_entry(&mut self, function: SymbolId, starter: Option<SymbolId>) {
         self.symbols[function.index()].definition = Definition::Function(Linkage::Entry);
         self.entry = Some(Entry { function, starter });
+    }
+
+    /// The symbols that initialised data points to.
+    pub fn addresses_in_data(&self) -> impl Iterator<Item = SymbolId> {
+        let cells = self.symbols.iter().flat_map(|symbol| match &symbol.definition {
+            Definition::Data(data) => &data.cells[..],
+            _ => &[],
+        });
+        cells.filter_map(|&cell| if let Cell::Address(symbol) = cell { Some(symbol) } else { None })
     }
 
     pub fn symbol_ids(&self) -> impl Iterator<Item = SymbolId> + use<> {

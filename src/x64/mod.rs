@@ -20,6 +20,7 @@ pub use code::{Code, CompiledFunction, FunctionDebug, LineRow, Reference, Target
 use crate::ir::{Function, UseCounts};
 use crate::regalloc::{Allocator, Demand, Machine};
 use crate::source::Source;
+use crate::timings::{Stage, Timings};
 
 #[derive(Clone, Copy)]
 pub struct Settings {
@@ -52,8 +53,8 @@ impl<'a> Backend<'a> {
         }
     }
 
-    /// Rewrites `function` for this machine, and allocates its registers.
-    pub fn allocate(&mut self, function: &mut Function) {
+    /// Appends the machine code of `function`, which is rewritten on the way, to `code`.
+    pub fn compile(&mut self, function: &mut Function, code: &mut Code, timings: &mut Timings) {
         self.uses.prune(function);
         select::select(function, &self.uses, &mut self.demands);
         self.allocator.allocate(function, &self.demands, &self.machine);
@@ -61,10 +62,8 @@ impl<'a> Backend<'a> {
         if let Err(fault) = crate::regalloc::check(function, &self.demands, &self.machine, &self.allocator.allocation) {
             panic!("wrong allocation of the function at byte {}: {fault}", function.span.start);
         }
-    }
-
-    /// Appends the function that was last allocated to `code`.
-    pub fn encode(&mut self, function: &Function, code: &mut Code) {
+        timings.lap(Stage::Allocate);
         emit::emit(function, &self.allocator.allocation, self.settings, &mut self.scratch, code);
+        timings.lap(Stage::Encode);
     }
 }

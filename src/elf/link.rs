@@ -1,0 +1,149 @@
+//! Lays out a module's code and data, and finds what each of its symbols stands for.
+
+use object::elf;
+use rustc_hash::FxHashMap;
+
+use super::eh_frame::EhFrame;
+use super::image::{Image, Place, RelocationKind, Section, Symbol, Target};
+use super::runtime::Runtime;
+use crate::ir::{Cell, Data, Definition, Linkage, Module, Strings, SymbolId};
+use crate::options::Options;
+use crate::source::{Source, printable};
+use crate::x64::{self, Code};
+
+pub struct Linker<'a> {
+    pub image: Image<'a>,
+    pub eh_frame: EhFrame,
+    module: &'a Module<'a>,
+    imports: FxHashMap<&'a str, Target>,
+    description: Option<Place>,
+}
+
+pub fn link<'a>(
+    module: &'a Module,
+    runs: impl Iterator<Item = &'a Code>,
+    source: &'a Source,
+    options: &Options,
+) -> Image<'a> {
+    let mut image = Image::default();
+    (image.file_name, image.targets) = (source.name, vec![None; module.symbols.len()]);
+    image.locals.reserve(module.symbols.len());
+    let mut linker =
+        Linker { image, eh_frame: EhFrame::default(), module, imports: FxHashMap::default(), description: None };
+    linker.place_strings(&module.strings);
+    runs.for_each(|code| linker.place_code(code));
+    linker.image.strings.sort_by_key(|&(position, _)| position);
+    linker.place_data();
+    linker.resolve_the_rest();
+    linker.relocate_data();
+    linker.eh_frame.finish(&mut linker.image);
+    let _ = options;
+    linker.image
+}
+
+impl<'a> Linker<'a> {
+    fn define(&mut self, id: SymbolId, place: Place, size: u64) {
+        let is_main = self.module.entry.is_some_and(|entry| entry.function == id && entry.starter.is_none());
+        let is_global = is_main || matches!(self.module[id].definition, Definition::Function(Linkage::Exported));
+        let binding = if is_global { elf::STB_GLOBAL } else { elf::STB_LOCAL };
+        let symbol = Symbol { name: self.module[id].name, place: Some(place), size, binding };
+        self.image.targets[id.index()] = Some(self.image.define(symbol));
+    }
+
+    fn place_strings(&mut self, strings: &'a Strings) {
+        let start = self.image.append(Section::ReadOnly, &strings.bytes, 1);
+        self.image
+            .strings
+            .extend(strings.starts.iter().map(|&(position, offset)| (position, start.plus(offset.into()))));
+    }
+
+    fn place_code(&mut self, code: &'a Code) {
+        let start = self.image.append(Section::Text, &code.text, Code::ALIGNMENT.into());
+        self.image.runs.push((start.offset, code));
+        self.place_strings(&code.strings);
+        for function in &code.functions {
+            let (place, size) = (start.plus(function.offset.into()), function.size.into());
+            self.define(function.symbol, place, size);
+            let rules = &code.unwind[function.unwind.start as usize..function.unwind.end as usize];
+            self.eh_frame.add(place.offset, size, rules);
+        }
+    }
+
+    fn place_data(&mut self) {
+        for id in self.module.symbol_ids() {
+            let (place, size) = match &self.module[id].definition {
+                Definition::Data(Data { bytes, cells, is_far, .. }) if cells.is_empty() => {
+                    let section = if *is_far { Section::FarZeroed } else { Section::Zeroed };
+                    // A large array starts a cache line.
+                    (self.image.reserve(section, *bytes, (*bytes).clamp(4, 64).next_power_of_two()), *bytes)
+                }
+                Definition::Data(Data { bytes, cells, .. }) => {
+                    let word =
+                        |cell: &Cell| if let Cell::Integer(integer) = cell { integer.to_le_bytes() } else { [0; 8] };
+                    (self.image.append(Section::Data, cells.iter().flat_map(word).collect::<Vec<_>>(), 8), *bytes)
+                }
+                Definition::Pointer(_) => (self.image.reserve(Section::RelRo, 8, 8), 8),
+                _ => continue,
+            };
+            self.define(id, place, size);
+        }
+    }
+
+    /// Gives a target to each import and each part of the runtime that is used.
+    fn resolve_the_rest(&mut self) {
+        let mut is_used = vec![false; self.module.symbols.len()];
+        for reference in self.image.runs.iter().flat_map(|(_, code)| &code.references) {
+            if let x64::Target::Symbol(symbol) = reference.target {
+                is_used[symbol.index()] = true;
+            }
+        }
+        let starter = self.module.entry.and_then(|entry| entry.starter);
+        self.module.addresses_in_data().chain(starter).for_each(|symbol| is_used[symbol.index()] = true);
+
+        let mut runtime = None;
+        for id in self.module.symbol_ids().filter(|id| is_used[id.index()]) {
+            let symbol = &self.module[id];
+            self.image.targets[id.index()] = Some(match symbol.definition {
+                Definition::Import => self.import(symbol.name),
+                Definition::Runtime => runtime.get_or_insert_with(Runtime::open).merge(symbol.name, self),
+                _ => continue,
+            });
+        }
+    }
+
+    fn relocate_data(&mut self) {
+        for id in self.module.symbol_ids() {
+            let cells = match &self.module[id].definition {
+                Definition::Data(data) => &data.cells[..],
+                Definition::Pointer(far) => &[Cell::Address(*far)],
+                _ => continue,
+            };
+            let Target::Place(start) = self.image.target(id) else { continue };
+            for (cell, offset) in cells.iter().zip((0..).step_by(8)) {
+                let target = match *cell {
+                    Cell::Address(symbol) => self.image.target(symbol),
+                    Cell::Text(position) => self.image.string(position),
+                    Cell::Integer(_) => continue,
+                };
+                self.image.relocate(start.plus(offset), RelocationKind::Absolute64, target, 0);
+            }
+        }
+    }
+
+    fn import(&mut self, name: &'a str) -> Target {
+        let symbol = Symbol { name, place: None, size: 0, binding: elf::STB_GLOBAL };
+        *self.imports.entry(name).or_insert_with(|| self.image.define(symbol))
+    }
+
+    /// What a symbol that the runtime leaves undefined stands for. `runtime-c/` declares the first two.
+    pub fn provide(&mut self, name: &'a str) -> Target {
+        match (name, self.module.entry) {
+            ("decafc_entry", Some(entry)) => self.image.target(entry.function),
+            ("decafc_source", _) => Target::Place(*self.description.get_or_insert_with(|| {
+                let bytes = [&self.module.trap_statuses, printable(self.image.file_name).as_bytes(), b"\0"].concat();
+                self.image.append(Section::ReadOnly, bytes, 1)
+            })),
+            _ => self.import(name),
+        }
+    }
+}

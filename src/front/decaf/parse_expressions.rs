@@ -1,0 +1,107 @@
+//! The grammar of Decaf expressions.
+
+use super::Parser;
+use super::ast::{Call, Expr, ExprKind, Type};
+use crate::front::parser::Parsed;
+use crate::front::token::{Ident, Kind};
+
+impl<'t> Parser<'_, 't> {
+    /// `expression = binary ["?" expression ":" expression]`
+    pub fn expression(&mut self) -> Parsed<Expr<'t>> {
+        let condition = self.binary()?;
+        if self.eat(Kind::Question) { self.alternatives(condition) } else { Ok(condition) }
+    }
+
+    #[cold]
+    fn alternatives(&mut self, condition: Expr<'t>) -> Parsed<Expr<'t>> {
+        self.nested(|parser| {
+            let if_true = parser.expression()?;
+            parser.expect(Kind::Colon)?;
+            let if_false = parser.expression()?;
+            let kind = ExprKind::Conditional(parser.arena.alloc([condition, if_true, if_false]));
+            Ok(Expr { kind, span: condition.span.to(if_false.span) })
+        })
+    }
+
+    /// `"(" expression ")"`
+    pub fn parenthesized(&mut self) -> Parsed<Expr<'t>> {
+        self.enclosed(Kind::LeftParen, Kind::RightParen, Self::expression)
+    }
+
+    /// `index = "[" expression "]"`
+    pub fn index(&mut self) -> Parsed<&'t Expr<'t>> {
+        let index = self.enclosed(Kind::LeftBracket, Kind::RightBracket, Self::expression)?;
+        Ok(self.arena.alloc(index))
+    }
+
+    /// `operand = name | number | compound`
+    #[inline]
+    pub fn operand(&mut self) -> Parsed<Expr<'t>> {
+        let first = self.token;
+        let kind = match first.kind {
+            Kind::Identifier if !matches!(self.peek(1), Kind::LeftParen | Kind::LeftBracket) => {
+                self.advance();
+                ExprKind::Variable(Ident { name: first.name, span: first.span })
+            }
+            Kind::IntLiteral | Kind::LongLiteral => self.number(false),
+            _ => return self.nested(Self::compound),
+        };
+        Ok(Expr { kind, span: first.span })
+    }
+
+    #[inline]
+    fn number(&mut self, is_negative: bool) -> ExprKind<'t> {
+        let token = self.advance();
+        let ty = if token.kind == Kind::LongLiteral { Type::Long } else { Type::Int };
+        ExprKind::Number { digits: token.span, ty, is_negative }
+    }
+
+    /// ```text
+    /// compound = name index | call | character | "true" | "false" | "(" expression ")" | ("-" | "!") operand
+    ///          | ("int" | "long") "(" expression ")" | "len" "(" name ")"
+    /// ```
+    fn compound(&mut self) -> Parsed<Expr<'t>> {
+        let first = self.token;
+        let kind = match first.kind {
+            Kind::LeftParen => self.parenthesized()?.kind,
+            Kind::Identifier if self.peek(1) == Kind::LeftParen => ExprKind::Call(self.arena.alloc(self.call()?)),
+            Kind::Identifier => ExprKind::Element(self.ident(Kind::Identifier)?, self.index()?),
+            Kind::CharLiteral => ExprKind::Character(self.advance().span),
+            Kind::True | Kind::False => ExprKind::Boolean(self.advance().kind == Kind::True),
+            Kind::Minus | Kind::Not => match (self.advance().kind, self.token.kind) {
+                (Kind::Minus, Kind::IntLiteral | Kind::LongLiteral) => self.number(true),
+                (Kind::Minus, _) => ExprKind::Negate(self.arena.alloc(self.operand()?)),
+                _ => ExprKind::Not(self.arena.alloc(self.operand()?)),
+            },
+            Kind::Int | Kind::Long if self.grammar.rules.has_long => {
+                let ty = if self.advance().kind == Kind::Int { Type::Int } else { Type::Long };
+                ExprKind::Cast(ty, self.arena.alloc(self.parenthesized()?))
+            }
+            Kind::Len => {
+                self.advance();
+                ExprKind::Length(
+                    self.enclosed(Kind::LeftParen, Kind::RightParen, |parser| parser.ident(Kind::Identifier))?,
+                )
+            }
+            kind => {
+                let help = match kind {
+                    Kind::StringLiteral => Some("a string can only be a whole argument of an external function"),
+                    Kind::Increment | Kind::Decrement => Some("`++` and `--` make statements, not values"),
+                    _ => None,
+                };
+                return Err(self.fail(self.expectation("an expression").maybe_help(help)));
+            }
+        };
+        Ok(Expr { kind, span: self.since(first.span) })
+    }
+
+    /// `call = name "(" [argument {"," argument}] ")"`, where `argument = expression | string`
+    pub fn call(&mut self) -> Parsed<Call<'t>> {
+        let callee = self.ident(Kind::Identifier)?;
+        let arguments = self.parenthesized_list(|parser| match parser.token.kind {
+            Kind::StringLiteral => Ok(Expr { kind: ExprKind::String, span: parser.advance().span }),
+            _ => parser.expression(),
+        })?;
+        Ok(Call { callee, arguments })
+    }
+}

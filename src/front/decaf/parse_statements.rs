@@ -1,0 +1,117 @@
+//! The grammar of Decaf statements.
+
+use super::Parser;
+use super::ast::{Assignment, Block, If, Location, Loop, Statement};
+use crate::front::parser::Parsed;
+use crate::front::token::Kind;
+use crate::source::Problem;
+
+impl<'t> Parser<'_, 't> {
+    /// `block = "{" {variables} {statement} "}"`
+    pub fn block(&mut self) -> Parsed<Block<'t>> {
+        let (mut variables, mut statements) = (self.vec(), self.vec());
+        let mut first_statement = None;
+        let span = self.braced(|parser| {
+            let (syntax, start) = (&parser.grammar.syntax, parser.token.span);
+            if parser.is_at(Kind::Identifier) || !(syntax.is_at_variables)(parser) {
+                if let Some(statement) = parser.recovering(Self::statement) {
+                    statements.push(statement);
+                    first_statement.get_or_insert(start);
+                }
+                return;
+            }
+            if let Some(statement) = first_statement {
+                let problem = Problem::new(start, "a declaration cannot follow a statement");
+                parser.report(
+                    problem.related(statement, "the block's first statement").help("move it to the top of the block"),
+                );
+            }
+            parser.recovering(|parser| (syntax.variables)(parser, &mut variables));
+        })?;
+        Ok(Block { variables: variables.into_bump_slice(), statements: statements.into_bump_slice(), span })
+    }
+
+    /// `statement = if | while | for | block | (assignment | call | "return" result | "break" | "continue") ";"`
+    fn statement(&mut self) -> Parsed<Statement<'t>> {
+        let syntax = &self.grammar.syntax;
+        let statement = match self.token.kind {
+            Kind::Identifier if self.peek(1) == Kind::LeftParen => Statement::Call(self.call()?),
+            Kind::Identifier => Statement::Assign(self.assignment()?),
+            Kind::Return => Statement::Return(self.advance().span, (syntax.result)(self)?),
+            Kind::Break => Statement::Break(self.advance().span),
+            Kind::Continue => Statement::Continue(self.advance().span),
+            Kind::If => return self.if_statement(),
+            Kind::While | Kind::For => return self.loop_statement(),
+            Kind::LeftBrace if syntax.has_block_statements => return self.block().map(Statement::Block),
+            kind => {
+                let help = match kind {
+                    Kind::LeftBrace => Some("a block can only be the body of a method, an `if` or a loop"),
+                    Kind::Semicolon => Some("there is no empty statement: delete the `;`"),
+                    Kind::Increment | Kind::Decrement => Some("`++` and `--` follow their variable"),
+                    _ => None,
+                };
+                return Err(self.fail(self.expectation("a statement").maybe_help(help)));
+            }
+        };
+        self.semicolon().map(|()| statement)
+    }
+
+    /// `assignment = name [index] (assignment_operator expression | "++" | "--")`
+    pub fn assignment(&mut self) -> Parsed<Assignment<'t>> {
+        let ident = self.ident(Kind::Identifier)?;
+        let index = if self.is_at(Kind::LeftBracket) { Some(self.index()?) } else { None };
+        if index.is_none() {
+            self.note_assignment(ident.name);
+        }
+        if !(Kind::Assign..=Kind::Decrement).contains(&self.token.kind) {
+            let help = match self.token.kind {
+                Kind::Identifier => Some(format!("`{}` is not a type", &self.text[ident.span.range()])),
+                Kind::Equal => Some("an assignment is written `=`".to_owned()),
+                _ => None,
+            };
+            return Err(self.fail(self.expectation("an assignment or a call").maybe_help(help)));
+        }
+        let operator = self.advance();
+        let value = if operator.kind < Kind::Increment { Some(self.expression()?) } else { None };
+        Ok(Assignment {
+            location: Location { ident, index },
+            operator: operator.kind,
+            operator_span: operator.span,
+            value,
+        })
+    }
+
+    /// `if = "if" "(" expression ")" block ["else" block]`
+    fn if_statement(&mut self) -> Parsed<Statement<'t>> {
+        self.advance();
+        let (condition, then) = (self.parenthesized()?, self.block()?);
+        let otherwise = if self.eat(Kind::Else) { Some(self.else_block()?) } else { None };
+        Ok(Statement::If(self.arena.alloc(If { condition, then, otherwise })))
+    }
+
+    fn else_block(&mut self) -> Parsed<Block<'t>> {
+        if !self.is_at(Kind::If) {
+            return self.block();
+        }
+        let start = self.token.span;
+        self.report(Problem::new(start, "Decaf has no `else if`").help("write `else { if (...) { ... } }`"));
+        let statements = std::slice::from_ref(self.arena.alloc(self.nested(Self::if_statement)?));
+        Ok(Block { variables: &[], statements, span: self.since(start) })
+    }
+
+    /// `while = "while" "(" expression ")" block`, and `for = "for" "(" start ";" expression ";" step ")" block`
+    fn loop_statement(&mut self) -> Parsed<Statement<'t>> {
+        let (syntax, is_for) = (&self.grammar.syntax, self.advance().kind == Kind::For);
+        self.expect(Kind::LeftParen)?;
+        let (start, condition) = match is_for {
+            true => ((syntax.for_start)(self)?, self.enclosed(Kind::Semicolon, Kind::Semicolon, Self::expression)?),
+            false => (&[][..], self.expression()?),
+        };
+        let ((step, body), assigned) = self.watching(|parser| {
+            let step = if is_for { (syntax.for_step)(parser)? } else { &[] };
+            parser.expect(Kind::RightParen)?;
+            Ok((step, parser.block()?))
+        })?;
+        Ok(Statement::Loop(self.arena.alloc(Loop { start, condition, step, body, assigned })))
+    }
+}

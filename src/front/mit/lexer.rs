@@ -1,0 +1,78 @@
+//! The tokens of MIT Decaf. One automaton knows both years, and each year gives back what it lacks.
+
+use crate::front::literal::Quoting;
+use crate::front::scanner::{Lexicon, Match};
+use crate::front::token::Kind::{self, *};
+
+lexgen::lexer! {
+    Automaton -> Kind;
+
+    let digit = ['0'-'9'];
+    let letter = ['a'-'z' 'A'-'Z' '_'];
+    let number = $digit+ | "0x" ['0'-'9' 'a'-'f' 'A'-'F']+;
+
+    [' ' '\t' '\n' '\r' '\u{c}'],
+    $letter ($letter | $digit)* = Identifier,
+    $number = IntLiteral,
+    $number 'L' = LongLiteral,
+    "//" = LineComment, "/*" = BlockComment, '\'' = CharLiteral, '"' = StringLiteral,
+    '(' = LeftParen, ')' = RightParen, '[' = LeftBracket, ']' = RightBracket, '{' = LeftBrace, '}' = RightBrace,
+    ',' = Comma, ';' = Semicolon, '?' = Question, ':' = Colon, '!' = Not,
+    '=' = Assign, "+=" = PlusAssign, "-=" = MinusAssign, "*=" = StarAssign, "/=" = SlashAssign, "%=" = PercentAssign,
+    "++" = Increment, "--" = Decrement, '+' = Plus, '-' = Minus, '*' = Star, '/' = Slash, '%' = Percent,
+    '<' = Less, "<=" = LessEqual, '>' = Greater, ">=" = GreaterEqual, "==" = Equal, "!=" = NotEqual,
+    "&&" = AndThen, "||" = OrElse,
+}
+
+#[inline(always)]
+fn token_2025(text: &str) -> Match {
+    Some(
+        Automaton::new(text)
+            .next()?
+            .map(|(start, kind, end)| (start, if matches!(kind, Question | Colon) { Invalid } else { kind }, end)),
+    )
+}
+
+#[inline(always)]
+fn token_2018(text: &str) -> Match {
+    Some(Automaton::new(text).next()?.map(|(start, kind, end)| match kind {
+        LongLiteral => (start, IntLiteral, end - 1),
+        StarAssign => (start, Star, end - 1),
+        SlashAssign => (start, Slash, end - 1),
+        PercentAssign => (start, Percent, end - 1),
+        _ => (start, kind, end),
+    }))
+}
+
+fn stray_hint(text: &str) -> Option<&'static str> {
+    match text.as_bytes() {
+        [b'?' | b':', ..] => Some("`?:` belongs to the Decaf of 2018: use `--lang mit18`, or write an `if`"),
+        [b'&' | b'|', ..] => Some("the logical operators are `&&` and `||`, and there are no bitwise ones"),
+        [b'#', ..] => Some("there is no preprocessor: declare a C function with `import NAME;`"),
+        [b'.', ..] => Some("there are no fractions and no fields"),
+        _ => None,
+    }
+}
+
+const QUOTING: Quoting = Quoting {
+    escapes: "\"'\\tnrf",
+    has_decimal_escapes: false,
+    is_plain: |character| matches!(character, ' '..='~') && !matches!(character, '"' | '\''),
+    spans_lines: false,
+};
+
+pub const LEXICON_2025: Lexicon = Lexicon {
+    scan: |scanner, span, depth| scanner.run(span, depth, token_2025),
+    keywords: &[Bool, Break, Continue, Else, False, For, If, Import, Int, Len, Return, True, Void, While, Long],
+    quoting: QUOTING,
+    comments_nest: false,
+    before_body: &[RightParen],
+    stray_hint,
+};
+
+pub const LEXICON_2018: Lexicon = Lexicon {
+    scan: |scanner, span, depth| scanner.run(span, depth, token_2018),
+    keywords: &[Bool, Break, Continue, Else, False, For, If, Import, Int, Len, Return, True, Void, While],
+    quoting: Quoting { escapes: "\"'\\tn", ..QUOTING },
+    ..LEXICON_2025
+};

@@ -1,0 +1,141 @@
+//! The front ends: each takes source text to calls of the IR builder.
+//!
+//! A file is read in two steps. [`declare`] parses and checks its declarations. Its functions are then independent,
+//! and a [`Worker`] lexes, parses, checks and lowers each while it is in cache.
+//!
+//! With [`Depth::Outline`] the first step only matches the braces of each body. That is exact for a correct program,
+//! but a missing brace or quote would mislead it, so errors are reported from a reading with [`Depth::Whole`].
+
+mod decaf;
+mod flow;
+#[expect(dead_code, reason = "generated code names every item, but runs only some")]
+pub mod lexer_runtime;
+mod literal;
+mod misread;
+mod mit;
+mod names;
+mod oat;
+mod parser;
+mod problems;
+mod recovery;
+mod scanner;
+mod scopes;
+mod sfu;
+mod skim;
+mod stray;
+mod token;
+mod tree;
+mod worker;
+
+use bumpalo::Bump;
+pub use misread::{explain_errors, reject_non_program};
+pub use scanner::Depth;
+pub use worker::{Context, Extent, Worker};
+
+use self::parser::{Grammar, Parser};
+use self::scanner::{Lexicon, Scanner};
+use crate::ir::Module;
+use crate::options::{Language, Options};
+use crate::source::{Problem, Source};
+use crate::timings::{Stage, Timings};
+
+/// A program whose declarations have been checked.
+pub struct Program<'s> {
+    pub module: Module<'s>,
+    pub functions: Vec<Extent>,
+    /// Holds the errors so far.
+    pub scanner: Scanner<'s>,
+    pub bodies: Box<dyn Bodies + 's>,
+}
+
+/// Lowers the function with an index, into the worker's builder.
+pub type Lowerer<'a> = Box<dyn FnMut(usize, &mut Worker, &mut Timings) + 'a>;
+
+pub trait Bodies: Sync {
+    /// Each thread needs its own.
+    fn lowerer<'a>(&'a self, functions: &'a [Extent]) -> Lowerer<'a>;
+}
+
+pub fn detect(source: &Source) -> Language {
+    if std::path::Path::new(source.name).extension().is_some_and(|extension| extension.eq_ignore_ascii_case("oat")) {
+        Language::Oat
+    } else if sfu::is_first_word_ours(&source.text) {
+        Language::Sfu
+    } else {
+        Language::Mit25
+    }
+}
+
+/// The rules of a Decaf, or `None` for Oat.
+fn dialect(language: Language) -> Option<&'static decaf::Dialect> {
+    match language {
+        Language::Mit25 => Some(&mit::MIT25),
+        Language::Mit18 => Some(&mit::MIT18),
+        Language::Sfu => Some(&sfu::SFU),
+        Language::Oat => None,
+    }
+}
+
+fn scan(text: &str, language: Language, depth: Depth) -> Scanner<'_> {
+    let lexicon: &Lexicon = dialect(language).map_or(oat::Oat.lexicon(), Grammar::lexicon);
+    let mut scanner = Scanner::new(text, lexicon);
+    scanner.scan_file(depth);
+    scanner
+}
+
+fn unless_errors<T>(scanner: Scanner, result: impl FnOnce(&Scanner) -> T) -> Result<T, Vec<Problem>> {
+    if scanner.problems.list.is_empty() { Ok(result(&scanner)) } else { Err(scanner.problems.list) }
+}
+
+pub fn dump_tokens(source: &Source, language: Language) -> Result<String, Vec<Problem>> {
+    unless_errors(scan(&source.text, language, Depth::Whole), |scanner| {
+        let tokens = &scanner.tokens[..scanner.tokens.len() - 1];
+        if language == Language::Sfu {
+            sfu::dump_tokens(scanner.text, tokens)
+        } else {
+            tree::tokens_by_line(source, tokens)
+        }
+    })
+}
+
+/// Parses `text`, and gives the dump of its tree if that is wanted.
+pub fn parse(text: &str, language: Language, wants_dump: bool) -> Result<Option<String>, Vec<Problem>> {
+    let (mut scanner, arena) = (scan(text, language, Depth::Whole), Bump::new());
+    match dialect(language) {
+        Some(dialect) => {
+            let program = (dialect.syntax.program)(&mut Parser::new(dialect, &mut scanner, &arena));
+            unless_errors(scanner, |_| wants_dump.then(|| (dialect.syntax.dump)(text, &program)))
+        }
+        None => {
+            let program = Parser::new(&oat::Oat, &mut scanner, &arena).program();
+            unless_errors(scanner, |_| wants_dump.then(|| oat::dump(text, program)))
+        }
+    }
+}
+
+pub fn declare<'s>(
+    text: &'s str,
+    language: Language,
+    options: &Options,
+    depth: Depth,
+    arena: &'s Bump,
+    timings: &mut Timings,
+) -> Program<'s> {
+    let mut scanner = scan(text, language, depth);
+    timings.lap(Stage::Lex);
+    let mut program = match dialect(language) {
+        Some(dialect) => {
+            let tree = (dialect.syntax.program)(&mut Parser::new(dialect, &mut scanner, arena));
+            timings.lap(Stage::Parse);
+            decaf::declare(dialect, tree, scanner, options)
+        }
+        None => {
+            let tree = Parser::new(&oat::Oat, &mut scanner, arena).program();
+            timings.lap(Stage::Parse);
+            oat::declare(tree, scanner, options)
+        }
+    };
+    program.scanner.tokens = Vec::new();
+    timings.lap(Stage::Lower);
+    program
+}

@@ -1,0 +1,77 @@
+//! Oat, version 2.
+
+mod ast;
+mod builtins;
+mod checker;
+mod dump;
+mod expressions;
+mod globals;
+mod lexer;
+mod objects;
+mod parse_expressions;
+mod parse_items;
+mod parse_statements;
+mod parse_types;
+mod statements;
+mod types;
+mod typing;
+
+pub use dump::dump;
+pub use globals::declare;
+
+use self::ast::{Block, Expr, ExprKind};
+use super::parser::{self, Grammar, Link, Parsed, Precedence};
+use super::scanner::Lexicon;
+use super::token::Kind::*;
+
+pub struct Oat;
+
+type Parser<'r, 't> = parser::Parser<'r, 't, Oat>;
+
+static PRECEDENCE: Precedence = Precedence::new(&[
+    &[BitOr],
+    &[BitAnd],
+    &[Or],
+    &[And],
+    &[Equal, NotEqual],
+    &[Less, LessEqual, Greater, GreaterEqual],
+    &[ShiftLeft, ShiftRight, ShiftRightSigned],
+    &[Plus, Minus],
+    &[Star],
+]);
+
+impl Grammar for Oat {
+    type Expr<'t> = Expr<'t>;
+    type Block<'t> = Block<'t>;
+
+    fn lexicon(&'static self) -> &'static Lexicon {
+        &lexer::LEXICON
+    }
+
+    fn precedence(&self) -> &Precedence {
+        &PRECEDENCE
+    }
+
+    #[inline]
+    fn operand<'t>(parser: &mut Parser<'_, 't>) -> Parsed<Expr<'t>> {
+        parser.operand()
+    }
+
+    fn chain<'t>(first: &'t Expr<'t>, links: &'t [Link<Expr<'t>>]) -> Expr<'t> {
+        let last = links.last().map_or(first, |link| &link.operand);
+        Expr { kind: ExprKind::Chain(first, links), span: first.span.to(last.span) }
+    }
+
+    fn block<'t>(parser: &mut Parser<'_, 't>) -> Parsed<Block<'t>> {
+        parser.block()
+    }
+
+    #[inline]
+    fn is_at_item(parser: &Parser) -> bool {
+        match parser.token.kind {
+            Global | Struct => true,
+            Int | Bool | String | Void | StructName => (parser.peek(1), parser.peek(2)) == (Identifier, LeftParen),
+            _ => false,
+        }
+    }
+}

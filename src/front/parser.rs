@@ -1,0 +1,286 @@
+//! The token cursor and the parts of a grammar that every language has.
+//!
+//! A parser always gives a tree. A rule that fails reports why and returns [`Stop`], which the nearest list of
+//! statements or declarations catches (see `recovery.rs`).
+
+use bumpalo::Bump;
+use bumpalo::collections::Vec as ArenaVec;
+
+use super::names::Name;
+use super::problems::Problems;
+use super::scanner::{Lexicon, Scanner};
+use super::token::{Ident, Kind, Token};
+use crate::source::{Problem, Span};
+
+/// The deepest nesting of blocks, expressions and types. Everything that recurses on a tree has stack for this.
+pub const MAX_NESTING: u32 = 10_000;
+
+/// A syntax error, already reported.
+pub struct Stop;
+pub type Parsed<T> = Result<T, Stop>;
+
+/// What the shared rules need of a language.
+pub trait Grammar: Sized + Sync + 'static {
+    type Expr<'t>: Copy + 't;
+    type Block<'t>: Copy;
+
+    fn lexicon(&'static self) -> &'static Lexicon;
+    fn precedence(&self) -> &Precedence;
+    fn operand<'t>(parser: &mut Parser<'_, 't, Self>) -> Parsed<Self::Expr<'t>>;
+    fn chain<'t>(first: &'t Self::Expr<'t>, links: &'t [Link<Self::Expr<'t>>]) -> Self::Expr<'t>;
+    fn block<'t>(parser: &mut Parser<'_, 't, Self>) -> Parsed<Self::Block<'t>>;
+    /// Whether the next tokens can only start a top-level declaration.
+    fn is_at_item(parser: &Parser<'_, '_, Self>) -> bool;
+}
+
+/// How tightly each binary operator binds. Other tokens have 0.
+pub struct Precedence([u8; Kind::COUNT]);
+
+impl Precedence {
+    /// From the loosest level to the tightest.
+    pub const fn new(levels: &[&[Kind]]) -> Self {
+        let (mut table, mut level) = ([0; Kind::COUNT], 0);
+        while level < levels.len() {
+            let mut operators = levels[level];
+            level += 1;
+            while let [operator, rest @ ..] = operators {
+                (table[*operator as usize], operators) = (level as u8, rest);
+            }
+        }
+        Self(table)
+    }
+}
+
+/// A binary operator and its right operand. Its left operand is all that comes before it in its chain, so that a sum
+/// of any length is flat. Along a chain, operators never bind more tightly than those before them.
+#[derive(Clone, Copy)]
+pub struct Link<Expr> {
+    pub operator: Kind,
+    pub position: u32,
+    pub operand: Expr,
+}
+
+impl<Expr> Link<Expr> {
+    pub fn span(&self) -> Span {
+        Span { start: self.position, end: self.position + self.operator.spelling().len() as u32 }
+    }
+}
+
+/// The part of [`Body::Parsed::assigned`] that lies in one loop.
+#[derive(Clone, Copy)]
+pub struct Assigned(usize, usize);
+
+impl Assigned {
+    pub fn of(self, all: &[Name]) -> &[Name] {
+        &all[self.0..self.1]
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Body<'t, Block> {
+    /// Left for whichever thread compiles the function.
+    Skipped,
+    Parsed {
+        block: Block,
+        /// The target of each assignment to a plain name, in source order.
+        assigned: &'t [Name],
+    },
+}
+
+pub struct Parser<'r, 't, G: 'static> {
+    pub grammar: &'static G,
+    pub text: &'r str,
+    pub arena: &'t Bump,
+    /// The next token, a copy of `tokens[at]`.
+    pub token: Token,
+    pub(super) tokens: &'r [Token],
+    pub(super) at: usize,
+    pub(super) problems: &'r mut Problems,
+    pub(super) depth: u32,
+    /// The token at which the last error was found. A second one there would only follow from it.
+    pub(super) last_error: Option<usize>,
+    assigned: ArenaVec<'t, Name>,
+}
+
+impl<'r, 't, G: Grammar> Parser<'r, 't, G> {
+    /// A parser of the scanner's latest tokens.
+    pub fn new(grammar: &'static G, scanner: &'r mut Scanner, arena: &'t Bump) -> Self {
+        let Scanner { text, tokens, problems, .. } = scanner;
+        let assigned = ArenaVec::new_in(arena);
+        Self { grammar, text, arena, token: tokens[0], tokens, at: 0, problems, depth: 0, last_error: None, assigned }
+    }
+
+    pub fn vec<T>(&self) -> ArenaVec<'t, T> {
+        ArenaVec::new_in(self.arena)
+    }
+
+    #[inline]
+    pub fn is_at(&self, kind: Kind) -> bool {
+        self.token.kind == kind
+    }
+
+    /// The kinds of the tokens from the next one on.
+    pub fn upcoming(&self) -> impl Iterator<Item = Kind> + use<'r, G> {
+        self.tokens[self.at..].iter().map(|token| token.kind)
+    }
+
+    pub fn peek(&self, ahead: usize) -> Kind {
+        self.tokens.get(self.at + ahead).map_or(Kind::End, |token| token.kind)
+    }
+
+    #[inline]
+    pub fn advance(&mut self) -> Token {
+        let taken = self.token;
+        if let Some(&next) = self.tokens.get(self.at + 1) {
+            (self.at, self.token) = (self.at + 1, next);
+        }
+        taken
+    }
+
+    /// From the start of `first` to the end of the last token taken.
+    #[inline]
+    pub fn since(&self, first: Span) -> Span {
+        first.to(self.tokens[self.at.saturating_sub(1)].span)
+    }
+
+    #[inline]
+    pub fn eat(&mut self, kind: Kind) -> bool {
+        self.is_at(kind).then(|| self.advance()).is_some()
+    }
+
+    #[inline]
+    pub fn expect(&mut self, kind: Kind) -> Parsed<Token> {
+        if self.is_at(kind) { Ok(self.advance()) } else { Err(self.missing(kind)) }
+    }
+
+    #[inline]
+    pub fn ident(&mut self, kind: Kind) -> Parsed<Ident> {
+        self.expect(kind).map(|token| Ident { name: token.name, span: token.span })
+    }
+
+    #[inline]
+    pub fn semicolon(&mut self) -> Parsed<()> {
+        if self.eat(Kind::Semicolon) { Ok(()) } else { self.missing_semicolon() }
+    }
+
+    /// Runs a rule one level deeper.
+    #[inline]
+    pub fn nested<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        let outer = self.depth;
+        self.deepen()?;
+        let result = rule(self);
+        self.depth = outer;
+        result
+    }
+
+    /// Counts a level until the enclosing [`Self::nested`] ends.
+    #[inline]
+    pub fn deepen(&mut self) -> Parsed<()> {
+        self.depth += 1;
+        if self.depth > MAX_NESTING { Err(self.too_deep()) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn too_deep(&mut self) -> Stop {
+        let problem = Problem::new(self.token.span, format!("this is nested more than {MAX_NESTING} levels deep"));
+        self.problems.add(problem.help("move inner parts into variables or functions"));
+        self.problems.close();
+        Stop
+    }
+
+    /// `item {separator item}`
+    pub fn one_or_more<T>(&mut self, separator: Kind, mut item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<&'t [T]> {
+        let mut items = ArenaVec::with_capacity_in(4, self.arena);
+        items.push(item(self)?);
+        while self.eat(separator) {
+            items.push(item(self)?);
+        }
+        Ok(items.into_bump_slice())
+    }
+
+    /// `[item {separator item}] close`
+    pub fn list<T>(
+        &mut self,
+        separator: Kind,
+        close: Kind,
+        item: impl FnMut(&mut Self) -> Parsed<T>,
+    ) -> Parsed<&'t [T]> {
+        let items = if self.is_at(close) { &[] } else { self.one_or_more(separator, item)? };
+        match self.eat(close) {
+            true => Ok(items),
+            false => Err(self.expected(&format!("{} or {}", separator.description(), close.description()))),
+        }
+    }
+
+    /// `"(" [item {"," item}] ")"`
+    pub fn parenthesized_list<T>(&mut self, item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<&'t [T]> {
+        self.expect(Kind::LeftParen)?;
+        self.list(Kind::Comma, Kind::RightParen, item)
+    }
+
+    /// `open inner close`
+    #[inline]
+    pub fn enclosed<T>(&mut self, open: Kind, close: Kind, inner: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        self.expect(open)?;
+        let inner = inner(self)?;
+        self.expect(close).map(|_| inner)
+    }
+
+    /// `operand {operator operand}`, by Pratt's method. Every operator is left-associative.
+    #[inline]
+    pub fn binary(&mut self) -> Parsed<G::Expr<'t>> {
+        self.binary_above(0)
+    }
+
+    #[inline]
+    fn binary_above(&mut self, floor: u8) -> Parsed<G::Expr<'t>> {
+        let first = G::operand(self)?;
+        if self.power() > floor { self.links(first, floor) } else { Ok(first) }
+    }
+
+    #[inline]
+    fn power(&self) -> u8 {
+        self.grammar.precedence().0[self.token.kind as usize]
+    }
+
+    fn links(&mut self, first: G::Expr<'t>, floor: u8) -> Parsed<G::Expr<'t>> {
+        let first = self.arena.alloc(first);
+        let mut links = ArenaVec::with_capacity_in(2, self.arena);
+        while self.power() > floor {
+            let (power, operator) = (self.power(), self.advance());
+            links.push(Link {
+                operator: operator.kind,
+                position: operator.span.start,
+                operand: self.binary_above(power)?,
+            });
+        }
+        Ok(G::chain(first, links.into_bump_slice()))
+    }
+
+    pub fn note_assignment(&mut self, name: Name) {
+        self.assigned.push(name);
+    }
+
+    /// Runs `rule`, and tells which names it assigns.
+    pub fn watching<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<(T, Assigned)> {
+        let start = self.assigned.len();
+        rule(self).map(|parsed| (parsed, Assigned(start, self.assigned.len())))
+    }
+
+    /// A function's body, and its span.
+    pub fn body(&mut self) -> Parsed<(Body<'t, G::Block<'t>>, Span)> {
+        let first = self.token.span;
+        if self.eat(Kind::Body) {
+            return Ok((Body::Skipped, first));
+        }
+        let block = G::block(self)?;
+        let assigned = std::mem::replace(&mut self.assigned, ArenaVec::new_in(self.arena)).into_bump_slice();
+        Ok((Body::Parsed { block, assigned }, self.since(first)))
+    }
+
+    /// A body that is all of the tokens.
+    pub fn whole_body(&mut self) -> Parsed<Body<'t, G::Block<'t>>> {
+        let (body, _) = self.body()?;
+        self.expect(Kind::End).map(|_| body)
+    }
+}

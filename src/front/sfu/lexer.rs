@@ -1,0 +1,57 @@
+//! The tokens of SFU Decaf.
+
+use crate::front::literal::Quoting;
+use crate::front::scanner::Lexicon;
+use crate::front::skim;
+use crate::front::token::Kind::{self, *};
+
+lexgen::lexer! {
+    Automaton -> Kind;
+
+    let digit = ['0'-'9'];
+    let letter = ['a'-'z' 'A'-'Z' '_'];
+
+    [' ' '\t' '\n' '\r' '\u{b}' '\u{c}'],
+    $letter ($letter | $digit)* = Identifier,
+    $digit+ | '0' ['x' 'X'] ['0'-'9' 'a'-'f' 'A'-'F']+ = IntLiteral,
+    "//" = LineComment, '\'' = CharLiteral, '"' = StringLiteral,
+    '(' = LeftParen, ')' = RightParen, '[' = LeftBracket, ']' = RightBracket, '{' = LeftBrace, '}' = RightBrace,
+    ',' = Comma, ';' = Semicolon, '.' = Dot, '!' = Not, '=' = Assign,
+    '+' = Plus, '-' = Minus, '*' = Star, '/' = Slash, '%' = Percent, "<<" = ShiftLeft, ">>" = ShiftRight,
+    '<' = Less, "<=" = LessEqual, '>' = Greater, ">=" = GreaterEqual, "==" = Equal, "!=" = NotEqual,
+    "&&" = AndThen, "||" = OrElse,
+}
+
+pub const LEXICON: Lexicon = Lexicon {
+    scan: |scanner, span, depth| scanner.run(span, depth, |text| Automaton::new(text).next()),
+    keywords: &[
+        Bool, Break, Continue, Else, Extern, False, For, Func, If, Int, Null, Package, Return, String, True, Var, Void,
+        While,
+    ],
+    quoting: Quoting {
+        escapes: "nrtvfab\\'\"",
+        has_decimal_escapes: false,
+        is_plain: |character| matches!(character, '\u{7}'..='\r' | ' '..='~'),
+        spans_lines: false,
+    },
+    comments_nest: false,
+    before_body: &[Int, Bool, Void],
+    stray_hint: |text| {
+        text.starts_with(['&', '|']).then_some("the logical operators are `&&` and `||`, and there are no bitwise ones")
+    },
+};
+
+/// Whether the first token is `extern` or `package`. A block comment before it is an error, but one of this language.
+pub fn is_first_word_ours(text: &str) -> bool {
+    let mut at = 0;
+    while let Some(Ok((start, kind, end))) = Automaton::new(&text[at..]).next() {
+        at = match kind {
+            LineComment => skim::line_end(text, at + start),
+            Slash if text[at + end..].starts_with('*') => {
+                skim::comment_end(text, at + start, false).unwrap_or(text.len())
+            }
+            _ => return matches!(&text[at + start..at + end], "extern" | "package"),
+        };
+    }
+    false
+}

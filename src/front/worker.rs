@@ -1,0 +1,109 @@
+//! Takes one function body from text to IR. Each thread has a worker of its own.
+
+use bumpalo::Bump;
+
+use super::names::{Name, Names};
+use super::parser::{Body, Grammar, Parser};
+use super::problems::{Problems, did_you_mean};
+use super::scanner::{Depth, Scanner};
+use super::scopes::Scopes;
+use super::token::Ident;
+use crate::ir::{Builder, Storage, SymbolId};
+use crate::source::{Problem, Span};
+use crate::timings::{Stage, Timings};
+
+/// Where a function is defined.
+#[derive(Clone, Copy)]
+pub struct Extent {
+    pub symbol: SymbolId,
+    pub name: Span,
+    pub body: Span,
+}
+
+/// What a checker reads the source and reports errors through.
+pub struct Context<'a> {
+    pub text: &'a str,
+    pub names: &'a Names<'a>,
+    pub problems: &'a mut Problems,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(scanner: &'a mut Scanner) -> Self {
+        Self { text: scanner.text, names: &scanner.names, problems: &mut scanner.problems }
+    }
+
+    pub fn quote(&self, span: Span) -> &'a str {
+        &self.text[span.range()]
+    }
+
+    pub fn report(&mut self, problem: Problem) {
+        self.problems.add(problem);
+    }
+
+    /// Reports that `ident` is not in `scopes`. Without a similar name to suggest, the hint is `help`.
+    #[cold]
+    pub fn undeclared<Meaning>(&mut self, ident: Ident, scopes: &Scopes<Meaning>, help: Option<String>) {
+        if self.problems.should_miss(ident.name) {
+            let word = self.quote(ident.span);
+            let similar = did_you_mean(word, scopes.names().map(|name| self.names.spelling(name)));
+            self.report(Problem::new(ident.span, format!("`{word}` is not declared")).maybe_help(similar.or(help)));
+        }
+    }
+}
+
+pub struct Worker<'s> {
+    scanner: Scanner<'s>,
+    arena: Bump,
+    storage: Storage,
+    pub builder: Builder,
+}
+
+impl<'s> Worker<'s> {
+    /// `scanner` has read the declarations, and so knows their names.
+    pub fn new(scanner: &Scanner<'s>, builder: Builder, storage: Storage) -> Self {
+        Self { scanner: scanner.clone(), arena: Bump::new(), storage, builder }
+    }
+
+    /// The errors so far, those of the declarations included.
+    pub fn problems(&mut self) -> &mut Vec<Problem> {
+        &mut self.scanner.problems.list
+    }
+
+    /// Parses a body if that is still to do, and has `check` drive the builder through it.
+    pub fn lower<'t, G: Grammar>(
+        &mut self,
+        grammar: &'static G,
+        extent: Extent,
+        body: &Body<'t, G::Block<'t>>,
+        timings: &mut Timings,
+        mut check: impl FnMut(Context, &mut Builder, &G::Block<'_>, &[Name]),
+    ) {
+        let Self { scanner, arena, builder, storage } = self;
+        match body {
+            Body::Parsed { block, assigned } => {
+                build(builder, extent, *storage, |builder| check(Context::new(scanner), builder, block, assigned));
+            }
+            Body::Skipped => {
+                arena.reset();
+                scanner.scan(extent.body, Depth::Whole);
+                timings.lap(Stage::Lex);
+                let parsed = Parser::new(grammar, scanner, arena).whole_body();
+                timings.lap(Stage::Parse);
+                if let Ok(Body::Parsed { block, assigned }) = &parsed {
+                    build(builder, extent, *storage, |builder| check(Context::new(scanner), builder, block, assigned));
+                }
+            }
+        }
+        timings.lap(Stage::Lower);
+    }
+}
+
+fn build(builder: &mut Builder, extent: Extent, storage: Storage, mut drive: impl FnMut(&mut Builder)) {
+    for storage in [storage, Storage::Frame] {
+        builder.begin(extent.symbol, extent.name.to(extent.body), storage);
+        drive(builder);
+        if !builder.is_over_budget() {
+            return builder.finish();
+        }
+    }
+}
