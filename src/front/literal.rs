@@ -12,7 +12,8 @@ pub struct Quoting {
     pub has_decimal_escapes: bool,
     /// Whether a character other than the backslash and the enclosing quote may stand for itself.
     pub is_plain: fn(char) -> bool,
-    pub spans_lines: bool,
+    /// The quotes between which a line may end.
+    pub multi_line_quotes: &'static [u8],
 }
 
 impl Quoting {
@@ -20,7 +21,7 @@ impl Quoting {
     pub fn read(&self, text: &str, start: usize, problems: &mut Problems) -> Result<usize, Problem> {
         let is_string = text.as_bytes()[start] == b'"';
         let noun = if is_string { "string" } else { "character literal" };
-        let end = skim::quoted_end(text, start, self.spans_lines).map_err(|stop| {
+        let end = skim::quoted_end(text, start, self).map_err(|stop| {
             let span = Span::new(start, stop.min(skim::line_end(text, start)));
             let quote = text[span.range()].chars().find_map(|c| stray::quote_hint(c));
             Problem::new(span, format!("this {noun} is never closed")).maybe_help(quote)

@@ -1,5 +1,6 @@
 //! Finds the ends of comments, quoted text and function bodies without making tokens of them.
 
+use super::literal::Quoting;
 use super::scanner::Lexicon;
 
 pub fn line_end(text: &str, start: usize) -> usize {
@@ -22,8 +23,11 @@ pub fn comment_end(text: &str, start: usize, nests: bool) -> Option<usize> {
 }
 
 /// The end of the literal whose opening quote is at `start`. The error is where the search for it stopped.
-pub fn quoted_end(text: &str, start: usize, spans_lines: bool) -> Result<usize, usize> {
+pub fn quoted_end(text: &str, start: usize, quoting: &Quoting) -> Result<usize, usize> {
     let bytes = text.as_bytes();
+    // A character literal that holds a line end holds nothing else.
+    let is_one_line_end = bytes[start + 1..].starts_with(b"\n'");
+    let spans_lines = quoting.multi_line_quotes.contains(&bytes[start]) && (bytes[start] == b'"' || is_one_line_end);
     let mut at = start + 1;
     loop {
         match bytes[at..] {
@@ -49,7 +53,7 @@ pub fn body_end(text: &str, start: usize, lexicon: &Lexicon) -> usize {
             [b'/', b'/', ..] => at = line_end(text, found),
             [b'/', b'*', ..] => at = comment_end(text, found, lexicon.comments_nest).unwrap_or(text.len()),
             [b'/', ..] => {}
-            _ => at = quoted_end(text, found, lexicon.quoting.spans_lines).unwrap_or_else(|stop| stop),
+            _ => at = quoted_end(text, found, &lexicon.quoting).unwrap_or_else(|stop| stop),
         }
     }
     text.len()

@@ -15,6 +15,7 @@ lexgen::lexer! {
     $letter ($letter | $digit)* = Identifier,
     $number = IntLiteral,
     $number 'L' = LongLiteral,
+    "0x" = Invalid,
     "//" = LineComment, "/*" = BlockComment, '\'' = CharLiteral, '"' = StringLiteral,
     '(' = LeftParen, ')' = RightParen, '[' = LeftBracket, ']' = RightBracket, '{' = LeftBrace, '}' = RightBrace,
     ',' = Comma, ';' = Semicolon, '?' = Question, ':' = Colon, '!' = Not,
@@ -48,6 +49,7 @@ fn stray_hint(text: &str) -> Option<&'static str> {
     match text.as_bytes() {
         [b'?' | b':', ..] => Some("`?:` belongs to the Decaf of 2018: use `--lang mit18`, or write an `if`"),
         [b'&' | b'|', ..] => Some("the logical operators are `&&` and `||`, and there are no bitwise ones"),
+        [b'0', ..] => Some("a hexadecimal literal needs digits after its `0x`"),
         [b'#', ..] => Some("there is no preprocessor: declare a C function with `import NAME;`"),
         [b'.', ..] => Some("there are no fractions and no fields"),
         _ => None,
@@ -58,7 +60,7 @@ const QUOTING: Quoting = Quoting {
     escapes: "\"'\\tnrf",
     has_decimal_escapes: false,
     is_plain: |character| matches!(character, ' '..='~') && !matches!(character, '"' | '\''),
-    spans_lines: false,
+    multi_line_quotes: b"",
 };
 
 pub const LEXICON_2025: Lexicon = Lexicon {

@@ -42,7 +42,7 @@ pub static LEXICON: Lexicon = Lexicon {
         escapes: "nt\\\"'",
         has_decimal_escapes: true,
         is_plain: |character| character != '\0',
-        spans_lines: true,
+        multi_line_quotes: b"\"",
     },
     comments_nest: true,
     before_body: &[RightParen],

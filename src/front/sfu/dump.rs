@@ -61,7 +61,7 @@ pub fn dump_tokens(text: &str, tokens: &[Token]) -> String {
     let (mut dump, mut end) = (String::new(), 0);
     for token in tokens {
         dump_gap(&text[end..token.span.start as usize], &mut dump);
-        _ = writeln!(dump, "T_{} {}", token_name(token.kind), &text[token.span.range()]);
+        _ = writeln!(dump, "T_{} {}", token_name(token.kind), text[token.span.range()].replace('\n', "\\n"));
         end = token.span.end as usize;
     }
     dump_gap(&text[end..], &mut dump);

@@ -32,7 +32,7 @@ pub const LEXICON: Lexicon = Lexicon {
         escapes: "nrtvfab\\'\"",
         has_decimal_escapes: false,
         is_plain: |character| matches!(character, '\u{7}'..='\r' | ' '..='~'),
-        spans_lines: false,
+        multi_line_quotes: b"'",
     },
     comments_nest: false,
     before_body: &[Int, Bool, Void],
