@@ -1,3 +1,67 @@
-//! Not written yet.
+//! Differential testing: random programs in all four languages must do what an independent evaluator predicts,
+//! however they are built.
+//!
+//! ```text
+//! seed → generate → tree ─┬─ print → decafc → run ─┬─ compare → shrink → reproducer
+//!                         └─────── evaluate ───────┘
+//! ```
+//!
+//! `cargo test` tries a few hundred seeds. For a long run, or for one seed again:
+//!
+//! ```text
+//! DECAFC_PROGRAMS=100000 cargo test --release --test differential random
+//! DECAFC_SEED=1234 DECAFC_PROGRAMS=1 cargo test --test differential random
+//! ```
+//!
+//! Only a build without `--release` also runs the IR verifier and the allocation checker. Reproducers are written to
+//! `target/tmp/differential/`, in the form that `elf-tests/programs/` takes.
 
-fn main() {}
+mod build_and_run;
+mod campaign;
+mod case;
+mod dialect;
+mod evaluate;
+mod failure;
+mod generate;
+mod print;
+mod self_tests;
+mod shrink;
+mod tree;
+
+use std::path::Path;
+use std::process::ExitCode;
+use std::{env, fs};
+
+use campaign::Finding;
+use libtest_mimic::{Arguments, Failed, Trial};
+
+const QUICK_PROGRAMS: u64 = 400;
+/// More are usually the same few faults again.
+const ENOUGH_FINDINGS: usize = 8;
+
+fn main() -> ExitCode {
+    let mut trials = vec![Trial::test("random_programs_behave_as_predicted", random_programs_behave_as_predicted)];
+    trials.extend(self_tests::trials());
+    libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
+}
+
+fn random_programs_behave_as_predicted() -> Result<(), Failed> {
+    let first_seed = setting("DECAFC_SEED", 0)?;
+    let seeds = first_seed..first_seed + setting("DECAFC_PROGRAMS", QUICK_PROGRAMS)?;
+    let findings = campaign::search(build_and_run::decafc, seeds, ENOUGH_FINDINGS);
+    let reports = findings.iter().map(save).collect::<Result<Vec<_>, _>>()?;
+    if reports.is_empty() { Ok(()) } else { Err(reports.join("\n\n").into()) }
+}
+
+fn setting(name: &str, default: u64) -> Result<u64, Failed> {
+    env::var(name).map_or(Ok(default), |text| text.parse().map_err(|error| format!("{name}={text}: {error}").into()))
+}
+
+/// Writes the reproducer, and describes the finding.
+fn save(Finding { seed, build, failure, file_name, reproducer }: &Finding) -> Result<String, Failed> {
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("differential");
+    fs::create_dir_all(&folder)?;
+    let path = folder.join(file_name);
+    fs::write(&path, reproducer)?;
+    Ok(format!("seed {seed} at {build}: {:?}\n{}\nreproducer: {}", failure.kind, failure.detail, path.display()))
+}
