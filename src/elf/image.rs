@@ -22,13 +22,12 @@ pub enum Section {
     DebugInfo,
     DebugAbbrev,
     DebugLine,
-    DebugStr,
     DebugRanges,
     DebugAranges,
 }
 
 impl Section {
-    pub const ALL: [Self; 13] = {
+    pub const ALL: [Self; 12] = {
         use Section::*;
         [
             Text,
@@ -41,7 +40,6 @@ impl Section {
             DebugInfo,
             DebugAbbrev,
             DebugLine,
-            DebugStr,
             DebugRanges,
             DebugAranges,
         ]
@@ -62,7 +60,6 @@ impl Section {
             Self::DebugInfo => debug(".debug_info"),
             Self::DebugAbbrev => debug(".debug_abbrev"),
             Self::DebugLine => debug(".debug_line"),
-            Self::DebugStr => debug(".debug_str"),
             Self::DebugRanges => debug(".debug_ranges"),
             Self::DebugAranges => debug(".debug_aranges"),
         }

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use super::eh_frame::EhFrame;
 use super::image::{Image, Place, RelocationKind, Section, Symbol, Target};
 use super::runtime::Runtime;
+use super::{LinkError, dwarf};
 use crate::ir::{Cell, Data, Definition, Linkage, Module, Strings, SymbolId};
 use crate::options::Options;
 use crate::source::{Source, printable};
@@ -24,7 +25,7 @@ pub fn link<'a>(
     runs: impl Iterator<Item = &'a Code>,
     source: &'a Source,
     options: &Options,
-) -> Image<'a> {
+) -> Result<Image<'a>, LinkError> {
     let mut image = Image::default();
     (image.file_name, image.targets) = (source.name, vec![None; module.symbols.len()]);
     image.locals.reserve(module.symbols.len());
@@ -37,8 +38,10 @@ pub fn link<'a>(
     linker.resolve_the_rest();
     linker.relocate_data();
     linker.eh_frame.finish(&mut linker.image);
-    let _ = options;
-    linker.image
+    if options.debug_info {
+        dwarf::describe(&mut linker.image, module, source, options)?;
+    }
+    Ok(linker.image)
 }
 
 impl<'a> Linker<'a> {

@@ -4,6 +4,7 @@
 //! symbols and relocations, with no addresses yet. An object and an executable are two ways to write that out.
 
 mod c_library;
+mod dwarf;
 mod dynamic;
 mod eh_frame;
 mod executable;
@@ -29,7 +30,7 @@ pub enum LinkError {
 }
 
 pub fn write_object(module: &Module, runs: &[Code], source: &Source, options: &Options) -> Result<Vec<u8>, LinkError> {
-    object::write(&link::link(module, runs.iter(), source, options))
+    object::write(&link::link(module, runs.iter(), source, options)?)
 }
 
 pub fn write_executable(
@@ -42,5 +43,5 @@ pub fn write_executable(
     let start = module.declare("_start", Span::default(), Definition::Function(crate::ir::Linkage::Exported));
     let start_main = module.declare("__libc_start_main", Span::default(), Definition::Import);
     let start_code = thunks::process_entry(start, entry.starter.unwrap_or(entry.function), start_main);
-    executable::write(&link::link(module, runs.iter().chain([&start_code]), source, options), module, start)
+    executable::write(&link::link(module, runs.iter().chain([&start_code]), source, options)?, module, start)
 }
