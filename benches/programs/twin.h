@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 __attribute__((noreturn, cold, unused)) static void fail(const char *message) {
     fflush(stdout);
@@ -35,10 +36,15 @@ __attribute__((noreturn, cold, unused)) static void fail(const char *message) {
 // Oat's heap: zeroed memory, handed out by bumping a pointer and never reclaimed.
 __attribute__((unused)) static char *heap_next, *heap_end;
 
+// Like decafc's runtime, this starts with a small chunk and asks for huge pages after that.
 __attribute__((noinline, unused)) static void grow_heap(size_t needed) {
-    size_t size = needed + (64 << 20);
-    heap_next = calloc(size, 1);
-    REQUIRE(heap_next, "out of memory");
+    bool is_first = heap_next == NULL;
+    size_t size = needed + (is_first ? 1 << 20 : 64 << 20);
+    heap_next = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    REQUIRE(heap_next != MAP_FAILED, "out of memory");
+    if (!is_first) {
+        madvise(heap_next, size, MADV_HUGEPAGE);
+    }
     heap_end = heap_next + size;
 }
 
