@@ -58,6 +58,9 @@ pub fn compile_timed(source: &[u8], options: &Options) -> Result<(Vec<u8>, Strin
 }
 
 fn compile_on_deep_stack(bytes: &[u8], options: &Options, timings: &mut Timings) -> Result<Vec<u8>, Error> {
+    if let Some(pass) = &options.last_pass {
+        opt::check_last_pass(pass, options).map_err(Error::Options)?;
+    }
     stacker::grow(parallel::STACK_BYTES, || compile_file(bytes, options, timings))
 }
 

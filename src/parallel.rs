@@ -11,6 +11,9 @@ use crate::timings::Timings;
 pub const STACK_BYTES: usize = 64 << 20;
 /// More gain little, and each takes address space for its stack and its heap.
 const MAX_THREADS: usize = 16;
+/// The size of a thread's unit of work, in bytes of source and in instructions.
+pub const BATCH_BYTES: usize = 32 << 10;
+pub const BATCH_INSTS: usize = 4 << 10;
 /// A thread must have this many batches to earn its start.
 const BATCHES_PER_THREAD: usize = 2;
 

@@ -6,14 +6,11 @@ use crate::elf::{self, LinkError};
 use crate::front::{self, Depth, Program, Worker};
 use crate::ir::{self, Builder, Definition, Function, Linkage, Module, Storage, Strings, UseCounts};
 use crate::options::{Language, Level, Options, Output};
+use crate::parallel::{BATCH_BYTES, BATCH_INSTS};
 use crate::source::{Problem, Source, Span};
 use crate::timings::{Stage, Timings};
 use crate::x64::{Backend, Code, Settings};
 use crate::{Error, opt, parallel};
-
-/// The size of a thread's unit of work, in bytes of source and in instructions.
-const BATCH_BYTES: usize = 32 << 10;
-const BATCH_INSTS: usize = 4 << 10;
 
 pub enum Failure {
     Program(Vec<Problem>),

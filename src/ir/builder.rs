@@ -113,7 +113,7 @@ impl Builder {
     pub fn assign(&mut self, variable: Variable, value: Value) {
         match self.storage {
             Storage::Values => self.variables.assign(variable.0, value),
-            Storage::Frame => self.writer.store(self.variables.ty(variable.0), self.home(variable), value),
+            Storage::Frame => self.writer.store(self.variables.ty(variable.0), self.home(variable), value, Flags::SAFE),
         }
     }
 
@@ -190,6 +190,15 @@ impl Builder {
     /// `value`, for code that is only safe after the test that has just been made.
     pub fn pin(&mut self, value: Value) -> Value {
         if self.is_for_optimizer { self.emit(Inst::unary(Op::Pin, Type::I64, value)) } else { value }
+    }
+
+    /// The address of an array, for C code that may then read and write it at any call.
+    pub fn expose(&mut self, array: Memory) -> Value {
+        if self.is_for_optimizer {
+            self.emit(Inst::unary(Op::Lea, Type::I64, Value::ZERO).with_memory(array))
+        } else {
+            array.base
+        }
     }
 
     pub fn call(&mut self, callee: Value, arguments: &[Value], result: Type, flags: Flags) -> Value {

@@ -14,14 +14,18 @@ struct Node {
     size: u32,
 }
 
-#[derive(Default)]
 pub struct Dominators {
     nodes: Vec<Node>,
 }
 
 impl Dominators {
-    pub fn compute(&mut self, function: &Function) {
-        self.nodes.clear();
+    pub fn new(function: &Function) -> Self {
+        let mut dominators = Self { nodes: Vec::with_capacity(function.blocks.len()) };
+        dominators.compute(function);
+        dominators
+    }
+
+    fn compute(&mut self, function: &Function) {
         self.nodes.push(Node { size: 1, ..Node::default() });
         for block in function.block_ids().skip(1) {
             let forward = function.predecessors(block).iter().copied().filter(|&from| from < block);
@@ -55,11 +59,6 @@ impl Dominators {
             }
         }
         a
-    }
-
-    /// The immediate dominator. The entry block is its own.
-    pub fn parent(&self, block: BlockId) -> BlockId {
-        self.nodes[block.index()].parent
     }
 
     /// Whether every path to `block` passes `dominator`. A block dominates itself.

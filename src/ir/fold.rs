@@ -5,7 +5,7 @@
 use super::{Cond, Flags, Inst, Memory, Op, Test, Trap, Type, Value, Writer};
 
 /// The result of a binary operation on constants, or `None` for a division by zero.
-fn evaluate(op: Op, ty: Type, a: i64, b: i64) -> Option<i64> {
+pub fn evaluate(op: Op, ty: Type, a: i64, b: i64) -> Option<i64> {
     let count = b as u32 & (ty.bits() - 1);
     let result = match op {
         Op::Add => a.wrapping_add(b),
@@ -186,14 +186,19 @@ impl Writer {
         self.access(Inst::unary(Op::Load, ty, Value::ZERO).with_flags(flags), memory)
     }
 
-    pub fn store(&mut self, ty: Type, memory: Memory, value: Value) {
-        self.access(Inst::unary(Op::Store, ty, value), memory);
+    pub fn store(&mut self, ty: Type, memory: Memory, value: Value, flags: Flags) {
+        self.access(Inst::unary(Op::Store, ty, value).with_flags(flags), memory);
     }
 
     #[inline]
     fn access(&mut self, inst: Inst, memory: Memory) -> Value {
-        let memory = if memory.index == Value::ZERO { Memory { scale: 0, ..memory } } else { self.fold_index(memory) };
+        let memory = self.fold_memory(memory);
         self.emit(inst.with_memory(memory))
+    }
+
+    #[inline]
+    pub fn fold_memory(&mut self, memory: Memory) -> Memory {
+        if memory.index == Value::ZERO { Memory { scale: 0, ..memory } } else { self.fold_index(memory) }
     }
 
     fn fold_index(&mut self, memory: Memory) -> Memory {

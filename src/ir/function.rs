@@ -5,7 +5,7 @@ use std::ops::{Index, IndexMut, Range, RangeInclusive};
 use super::{DataType, Inlined, Inst, Op, SourceVariable, SymbolId, Value};
 use crate::source::Span;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct BlockId(pub u32);
 
 impl BlockId {
@@ -120,6 +120,10 @@ impl Function {
 
     pub fn block_ids(&self) -> impl DoubleEndedIterator<Item = BlockId> + use<> {
         (0..self.blocks.len() as u32).map(BlockId)
+    }
+
+    pub fn loop_ids(&self) -> impl Iterator<Item = LoopId> + use<> {
+        (0..self.loops.len() as u32).map(LoopId)
     }
 
     pub fn predecessors(&self, block: BlockId) -> &[BlockId] {

@@ -115,7 +115,7 @@ pub enum Op {
     Compare,
     /// `c` if the test of `a` and `b` holds, else `d`.
     Select,
-    /// The address of the memory operand.
+    /// The address of the memory operand. From a front end, it tells that C code gets to see that region.
     Lea,
     Load,
     /// `a` bytes of zeroed heap, a multiple of 8.
@@ -278,10 +278,6 @@ impl Region {
     pub fn local(key: u32) -> Self {
         Self((Self::FIRST_LOCAL + key % (256 - Self::FIRST_LOCAL)) as u8)
     }
-
-    pub fn is_local(self) -> bool {
-        u32::from(self.0) >= Self::FIRST_LOCAL
-    }
 }
 
 /// The place `base + (index << scale) + offset`. An `I32` index is zero-extended.
@@ -318,8 +314,10 @@ pub struct Flags(u8);
 
 impl Flags {
     pub const NONE: Self = Self(0);
-    /// A load that cannot fault wherever its operands are defined.
+    /// An access that cannot fault wherever its operands are defined.
     pub const SAFE: Self = Self(1);
+    /// An access that cannot fault once the check of its index has passed.
+    pub const CHECKED: Self = Self(16);
     /// A division of a number that is not negative by a positive one.
     pub const NON_NEGATIVE: Self = Self(2);
     /// A call of C code, which may be variadic.

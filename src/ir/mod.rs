@@ -25,6 +25,8 @@ mod writer;
 pub use builder::{Builder, Loop as OpenLoop, Storage, Target, Variable};
 pub use debug::{DataType, Inlined, Record, SourceVariable};
 pub use dominators::Dominators;
+#[cfg(test)]
+pub use fold::evaluate;
 pub use function::{Block, BlockId, Edge, Function, Loop, LoopId};
 pub use inst::{Cond, Flags, Fused, Inst, Memory, Op, Region, Test, Trap, Type, Value};
 pub use module::{Cell, Data, Definition, Helper, Linkage, Module, Strings, Symbol, SymbolId};

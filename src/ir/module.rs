@@ -41,6 +41,12 @@ impl Helper {
         "decafc_copy",
     ];
 
+    /// The helper that `symbol` is, if it writes memory that the program can see.
+    pub fn of(symbol: SymbolId) -> Option<Self> {
+        let writers = [Self::AcquireArray, Self::ReleaseArrays, Self::Clear, Self::Fill, Self::Copy];
+        writers.into_iter().find(|helper| helper.symbol() == symbol)
+    }
+
     pub fn symbol(self) -> SymbolId {
         SymbolId(self as u32)
     }

@@ -10,7 +10,7 @@ pub struct UseCounts {
 }
 
 impl UseCounts {
-    /// Counts the uses by instructions that are needed, and turns the others into `Nop`s. Cycles of phis go too.
+    /// Counts, and turns what is not needed into `Nop`s. Cycles of phis go too.
     pub fn prune(&mut self, function: &mut Function) {
         self.count(function);
         for (inst, &count) in function.insts.iter_mut().zip(&self.counts) {
@@ -20,7 +20,8 @@ impl UseCounts {
         }
     }
 
-    fn count(&mut self, function: &Function) {
+    /// Counts the uses by instructions that are needed.
+    pub fn count(&mut self, function: &Function) {
         self.counts.clear();
         self.counts.resize(function.insts.len(), 0);
         for (index, inst) in function.insts.iter().enumerate().rev() {

@@ -7,8 +7,7 @@ pub fn verify(function: &Function) -> Result<(), String> {
     for block in function.block_ids() {
         verify_shape(function, block).map_err(|fault| format!("b{}: {fault}", block.0))?;
     }
-    let mut dominators = Dominators::default();
-    dominators.compute(function);
+    let dominators = Dominators::new(function);
     let homes: Vec<BlockId> =
         function.block_ids().flat_map(|block| function[block].insts().map(move |_| block)).collect();
     let verifier = Verifier { function, dominators, homes };

@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Block, BlockId, Edge, Function, Inst, Op, SymbolId, Test, Type, Value};
+use super::{Block, BlockId, Edge, Function, Helper, Inst, Op, Region, SymbolId, Test, Type, Value};
 use crate::source::Span;
 
 /// A place that edges can go to.
@@ -82,6 +82,12 @@ impl Writer {
         let start = self.function.lists.len();
         self.function.lists.extend_from_slice(list);
         self.emit(inst.with_list(start..start + list.len()))
+    }
+
+    /// Calls a helper that writes to `region`.
+    pub fn fill_with_helper(&mut self, helper: Helper, region: Region, arguments: &[Value]) {
+        let callee = self.address(helper.symbol());
+        self.emit_with_list(Inst { region, ..Inst::unary(Op::Call, Type::I64, callee) }, arguments);
     }
 
     #[inline]

@@ -1,9 +1,147 @@
-//! The optimiser.
+//! The optimiser of `-O2`: near-linear passes over the same IR, one a file.
+//!
+//! The whole program is in view. First each function takes in its callees, bottom-up, and what is constant throughout
+//! the program is found. From there functions are independent, and go through [`PASSES`] on any thread.
+//!
+//! No pass edits control flow in place. It copies the function through [`rewrite`], changing what it wants on the
+//! way, and the folding writer cleans up behind it.
 
+mod addresses;
+mod alias;
+mod bounds;
+mod call_graph;
+mod constants;
+mod counter;
+mod dead_stores;
+mod divisions;
+mod effects;
+mod escapes;
+mod hoist;
+mod idioms;
+mod inline;
+mod interval;
+mod invariants;
+mod promote;
+mod ranges;
+mod reassociate;
+mod rewrite;
+mod scalars;
+mod select;
+mod simplify;
+mod tail_calls;
+mod thread;
+mod unpin;
+mod unroll;
+mod version;
+mod widen;
+
+use self::call_graph::CallGraph;
+use self::constants::Constants;
+use self::effects::Effects;
+use self::rewrite::Workshop;
 use crate::ir::{Function, Module};
-use crate::options::Options;
-use crate::timings::Timings;
+use crate::options::{Level, Options, Output};
+use crate::parallel;
+use crate::timings::{Stage, Timings};
 
-pub fn optimize(_: &Module, functions: Vec<Function>, _: &Options, _: &mut Timings) -> Vec<Function> {
+/// What is known of the whole program.
+pub struct Facts<'a> {
+    module: &'a Module<'a>,
+    effects: Effects,
+    constants: Constants,
+}
+
+/// Either writes a new function in the workshop and returns `true`, or finds nothing to do.
+type Pass = fn(&Function, &Facts, &mut Workshop) -> bool;
+
+/// The name of the steps before [`PASSES`].
+const INLINE: &str = "inline";
+
+/// Each is followed by [`simplify`] if it changes anything. The order matters in these ways:
+///
+/// - `unroll` makes indices constant, which `scalars` needs.
+/// - `hoist` comes before `ranges`, because a load that has lost its check is harder to move.
+/// - `version` comes after `ranges`, so that it copies no loop for checks that could simply be dropped.
+/// - `promote`, `idioms` and `widen` want loops without checks, and `widen` wants them without branches.
+const PASSES: &[(&str, Pass)] = &[
+    ("thread", thread::run),
+    ("unroll", unroll::run),
+    ("unroll-outer", unroll::run),
+    ("scalars", scalars::run),
+    ("reassociate", reassociate::run),
+    ("hoist", hoist::run),
+    ("ranges", ranges::run),
+    ("version", version::run),
+    ("promote", promote::run),
+    ("dead-stores", dead_stores::run),
+    ("select", select::run),
+    ("select-outer", select::run),
+    ("idioms", idioms::run),
+    ("widen", widen::run),
+    ("ranges-again", ranges::run),
+    ("addresses", addresses::run),
+    ("divisions", divisions::run),
+    ("unpin", unpin::run),
+];
+
+fn pass_names() -> impl Iterator<Item = &'static str> {
+    [INLINE].into_iter().chain(PASSES.iter().map(|&(name, _)| name))
+}
+
+/// Explains why the optimiser cannot stop after `pass`, if it cannot.
+pub fn check_last_pass(pass: &str, options: &Options) -> Result<(), String> {
+    if (options.level, options.output) != (Level::O2, Output::Ir) {
+        return Err("stopping after a pass needs `-O2 --emit ir`".to_owned());
+    }
+    let unknown = || format!("no pass is called `{pass}`: they are {}", pass_names().collect::<Vec<_>>().join(", "));
+    pass_names().any(|name| name == pass).then_some(()).ok_or_else(unknown)
+}
+
+/// Gives the functions that are still needed, in their order.
+pub fn optimize(
+    module: &Module,
+    mut functions: Vec<Function>,
+    options: &Options,
+    timings: &mut Timings,
+) -> Vec<Function> {
+    let mut workshop = Workshop::default();
+    let mut graph = CallGraph::prune(module, &mut functions);
+    let mut facts =
+        Facts { module, effects: Effects::new(module, &functions, &graph), constants: Constants::default() };
+    // What the first round finds to be constant includes callees, which the second can inline.
+    for round in [inline::Round::First, inline::Round::Second] {
+        inline::run(&mut functions, &graph, &facts, round, &mut workshop);
+        graph = CallGraph::prune(module, &mut functions);
+        facts.effects = Effects::new(module, &functions, &graph);
+        facts.constants = Constants::new(module, &functions, &graph, &facts.effects);
+    }
+    timings.lap(Stage::Optimize);
+
+    let count = pass_names().position(|name| Some(name) == options.last_pass.as_deref()).unwrap_or(PASSES.len());
+    let batches = parallel::batches(functions.iter().map(|function| function.insts.len()), parallel::BATCH_INSTS);
+    let optimized = parallel::map(batches.len(), options.threads, timings, |jobs, timings| {
+        let mut workshop = Workshop::default();
+        let mut optimize = |function: &Function| run_passes(function.clone(), &PASSES[..count], &facts, &mut workshop);
+        jobs.run(|batch| functions[batches[batch].clone()].iter().map(&mut optimize).collect::<Vec<_>>());
+        timings.lap(Stage::Optimize);
+    });
+    let mut functions = optimized.into_iter().flatten().collect();
+    CallGraph::prune(module, &mut functions);
     functions
+}
+
+fn run_passes(mut function: Function, passes: &[(&str, Pass)], facts: &Facts, workshop: &mut Workshop) -> Function {
+    tidy(&mut function, facts, workshop);
+    for &(name, pass) in passes {
+        if pass(&function, facts, workshop) {
+            workshop.deliver(&mut function, name);
+            tidy(&mut function, facts, workshop);
+        }
+    }
+    function
+}
+
+fn tidy(function: &mut Function, facts: &Facts, workshop: &mut Workshop) {
+    simplify::run(function, facts, workshop);
+    workshop.deliver(function, "simplify");
 }

@@ -133,11 +133,13 @@ impl Scan<'_> {
         }
         self.place_phis(around.header, 0, inherited);
 
+        let of_phis = self.function.phis(around.header).filter_map(|phi| self.liveness.ranges[phi.index()].register);
+        let choices = of_phis.fold(self.machine.allocatable, |choices, reg| choices - RegSet::of(&[reg]));
         for (value, _) in wanted {
             if self.range(value).register.is_some() {
                 continue;
             }
-            let safe = self.machine.allocatable - clobbers;
+            let safe = choices - clobbers;
             let idle = |scan: &mut Self, choices| {
                 scan.pick_free(value, scan.free() & choices).or_else(|| {
                     let (reg, _) = scan.victim(start, choices).filter(|&(_, distance)| distance >= BEYOND_LOOP)?;
@@ -146,7 +148,7 @@ impl Scan<'_> {
                 })
             };
             // A clobbered register still serves the paths through the loop that make no call.
-            if let Some(reg) = idle(self, safe).or_else(|| idle(self, self.machine.allocatable)) {
+            if let Some(reg) = idle(self, safe).or_else(|| idle(self, choices)) {
                 self.occupy(reg, value);
                 self.range(value).preferred = Some(reg);
             }

@@ -90,7 +90,10 @@ impl Checker<'_, '_> {
                 _ => None,
             };
             let value = match meaning {
-                Some(Meaning::Array { storage, .. }) => self.array_start(storage).base,
+                Some(Meaning::Array { storage, .. }) => {
+                    let array = self.array_start(storage);
+                    self.builder.expose(array)
+                }
                 _ => self.expression(argument).value,
             };
             self.tables.arguments.push(value);

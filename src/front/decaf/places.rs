@@ -80,10 +80,10 @@ impl Checker<'_, '_> {
         let address = self.builder.slot(bytes as u32);
         if self.rules.clears_local_arrays && bytes <= INLINE_CLEAR_BYTES {
             for offset in (0..bytes as i32).step_by(element.bytes() as usize) {
-                self.builder.store(element, Memory::at(address, offset, region), Value::ZERO);
+                self.builder.store(element, Memory::at(address, offset, region), Value::ZERO, Flags::SAFE);
             }
         } else if self.rules.clears_local_arrays {
-            self.builder.call_helper(Helper::Clear, &[address, Value::small(bytes as i32)]);
+            self.builder.fill_with_helper(Helper::Clear, region, &[address, Value::small(bytes as i32)]);
         }
         address
     }
@@ -173,7 +173,8 @@ impl Checker<'_, '_> {
             memory.index = self.builder.convert(Op::SignExtend, index_value);
         }
         let is_inside = self.builder.function.constant(index_value).is_some_and(|index| (index as u64) < length);
-        Some((ty, Place::Memory(memory, if is_inside { Flags::SAFE } else { Flags::NONE })))
+        let otherwise = if self.globals.checks_indices { Flags::CHECKED } else { Flags::NONE };
+        Some((ty, Place::Memory(memory, if is_inside { Flags::SAFE } else { otherwise })))
     }
 
     #[inline]
@@ -189,7 +190,7 @@ impl Checker<'_, '_> {
     pub fn write(&mut self, ty: Type, place: Place, value: Value) {
         match place {
             Place::Local(variable) => self.builder.assign(variable, value),
-            Place::Memory(memory, _) => self.builder.store(self.rules.machine_type(ty), memory, value),
+            Place::Memory(memory, flags) => self.builder.store(self.rules.machine_type(ty), memory, value, flags),
         }
     }
 }

@@ -178,7 +178,7 @@ impl Checker<'_, '_> {
         self.builder.position = callee.span.start;
         if can_fail {
             let (cell, site) = (self.builder.address(Helper::CallSite.symbol()), self.builder.site());
-            self.builder.store(WORD, Memory::at(cell, 0, Region::RUNTIME), site);
+            self.builder.store(WORD, Memory::at(cell, 0, Region::RUNTIME), site, Flags::SAFE);
         }
         let value = self.builder.call(function.value, &self.values[first..], WORD, Flags::NONE);
         self.values.truncate(first);

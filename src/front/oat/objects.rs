@@ -16,7 +16,7 @@ const MAX_LENGTH: i64 = 1 << 56;
 pub struct Place {
     pub ty: Type,
     pub memory: Memory,
-    flags: Flags,
+    pub flags: Flags,
 }
 
 impl Checker<'_, '_> {
@@ -42,7 +42,7 @@ impl Checker<'_, '_> {
                 self.builder.position = expr.span.start;
                 let length = self.length(array);
                 self.builder.check(Test::new(Cond::Below, WORD, index, length), Trap::Index);
-                Some(Place { ty, memory: self.element(ty, array, index), flags: Flags::NONE })
+                Some(Place { ty, memory: self.element(ty, array, index), flags: Flags::CHECKED })
             }
             ExprKind::Field(record, ident) => {
                 let Typed { ty, value } = self.expression(record);
@@ -87,7 +87,7 @@ impl Checker<'_, '_> {
         self.builder.check(Test::new(Cond::Below, WORD, length, limit), Trap::Length);
         let words = self.builder.binary(Op::Add, WORD, length, Value::ONE);
         let array = self.allocate(words, span);
-        self.builder.store(WORD, Memory::at(array, 0, Region::IMMUTABLE), length);
+        self.builder.store(WORD, Memory::at(array, 0, Region::IMMUTABLE), length, Flags::SAFE);
         array
     }
 
@@ -128,7 +128,7 @@ impl Checker<'_, '_> {
         // New memory is zero already.
         if value != Value::ZERO {
             let memory = self.element(ty, array, index);
-            self.builder.store(WORD, memory, value);
+            self.builder.store(WORD, memory, value, Flags::NONE);
         }
     }
 
@@ -163,7 +163,7 @@ impl Checker<'_, '_> {
         // Even an empty struct has an address of its own.
         let record = self.allocate(Value::small(slots.len().max(1) as i32), span);
         for ((&(ident, _), (slot, _)), value) in new.fields.iter().zip(slots).zip(self.values.drain(first..)) {
-            self.builder.store(WORD, field(record, slot, ident), value);
+            self.builder.store(WORD, field(record, slot, ident), value, Flags::SAFE);
         }
         Typed { ty, value: record }
     }

@@ -1,0 +1,90 @@
+//! Finds what a loop computes alike on every turn, and may compute before the first.
+
+use super::alias::Regions;
+use super::counter::is_outside;
+use crate::ir::{Edge, Flags, Function, Inst, LoopId, Op, Value};
+
+/// Larger loops are left alone, which bounds the cost of looking at every level of a nest.
+pub const LARGEST_LOOP: usize = 3000;
+/// In a loop this small, even what runs on only some turns is worth a register.
+const SMALL_LOOP: usize = 200;
+/// Each moved value competes for registers with the loop's own.
+const MOST_MOVED: usize = 24;
+
+/// What the instructions so far say about running the next one before the loop.
+pub struct Walk {
+    /// The first turn is sure to get here, having shown nothing.
+    is_certain: bool,
+    /// A check of an invariant has been left in the loop.
+    is_guarded: bool,
+    /// Every turn that goes on to another gets here.
+    pub is_on_every_turn: bool,
+}
+
+impl Walk {
+    /// Whether an instruction with invariant operands could run before the loop without a fault.
+    pub fn permits(&self, function: &Function, inst: &Inst) -> bool {
+        match inst.op {
+            Op::Load | Op::Store => {
+                inst.flags.has(Flags::SAFE) || self.is_certain || (inst.flags.has(Flags::CHECKED) && !self.is_guarded)
+            }
+            Op::Div | Op::Rem => self.is_certain || function.constant(inst.args[1]).is_some(),
+            Op::Check | Op::Pin => self.is_certain,
+            op => op.is_arithmetic(),
+        }
+    }
+}
+
+/// Shows `visit` each instruction of a loop that is not yet `moved`, and moves those for which it says so.
+pub fn walk(function: &Function, id: LoopId, moved: &mut [bool], mut visit: impl FnMut(Value, &Walk, &[bool]) -> bool) {
+    let around = &function[id];
+    let (mut state, mut furthest) =
+        (Walk { is_certain: true, is_guarded: false, is_on_every_turn: true }, around.header.index());
+    let mut can_have_left = false;
+    for index in around.blocks() {
+        let block = &function.blocks[index];
+        let stays = |edge: &&Edge| around.contains(edge.to);
+        state.is_on_every_turn = furthest == index;
+        can_have_left |= block.in_loop != Some(id);
+        for at in block.insts().filter(|&at| function.insts[at].op > Op::Phi) {
+            let inst = &function.insts[at];
+            state.is_certain = state.is_on_every_turn && !can_have_left;
+            moved[at] = moved[at] || visit(Value::of(at), &state, moved);
+            if !moved[at] && matches!(inst.op, Op::Check | Op::Call | Op::Allocate) {
+                can_have_left = true;
+                state.is_guarded |= inst.op == Op::Check && is_invariant(function, id, moved, inst.args[0]);
+            }
+        }
+        can_have_left |= block.edge_count == 0 || block.edges().iter().any(|edge| !stays(&edge));
+        furthest = block.edges().iter().filter(stays).map(|edge| edge.to.index()).fold(furthest, usize::max);
+    }
+}
+
+pub fn is_invariant(function: &Function, id: LoopId, moved: &[bool], value: Value) -> bool {
+    is_outside(function, &function[id], value) || moved[value.index()]
+}
+
+/// Marks what should move out of a loop that writes `writes`, and gives it in order. If `tests_checks`, the caller can
+/// move any check, because it has another copy of the loop for when one fails.
+pub fn choose(function: &Function, id: LoopId, writes: Regions, tests_checks: bool, moved: &mut [bool]) -> Vec<Value> {
+    let (mut chosen, size) = (Vec::new(), function[id].insts().len());
+    if size > LARGEST_LOOP {
+        return chosen;
+    }
+    walk(function, id, moved, |value, state, moved| {
+        let inst = &function[value];
+        let is_possible = match inst.op {
+            Op::Check if tests_checks => true,
+            Op::Load if writes.contains(inst.region) => false,
+            // A comparison is cheaper to make again than to keep.
+            Op::Store | Op::Compare => false,
+            _ => state.permits(function, inst),
+        };
+        let is_wanted = (state.is_on_every_turn || size <= SMALL_LOOP) && chosen.len() < MOST_MOVED;
+        let moves =
+            is_possible && is_wanted && inst.args.iter().all(|&operand| is_invariant(function, id, moved, operand));
+        chosen.extend(moves.then_some(value));
+        moves
+    });
+    chosen
+}

@@ -1,0 +1,76 @@
+//! Replaces a branch around a little arithmetic with conditional moves, which cannot be mispredicted.
+
+use super::Facts;
+use super::rewrite::{Changes, Copier, Unchanged, Workshop};
+use crate::ir::{BlockId, Edge, Flags, Function, Op, Value};
+
+/// The most work, in simple instructions, that is done on both paths to spare the branch.
+const MAX_COST: usize = 7;
+/// A join with more phis than this is not looked at.
+const MAX_PHIS: usize = 32;
+
+pub fn run(function: &Function, _: &Facts, workshop: &mut Workshop) -> bool {
+    let diamonds: Vec<_> = function.block_ids().map(|block| diamond(function, block)).collect();
+    diamonds.iter().any(Option::is_some) && workshop.rewrite(function, &mut Selector { diamonds })
+}
+
+/// One way from a branch to the join: a block or nothing, and the edge that arrives.
+#[derive(Clone, Copy)]
+struct Side {
+    arm: Option<BlockId>,
+    arrival: Edge,
+}
+
+fn diamond(function: &Function, block: BlockId) -> Option<[Side; 2]> {
+    let &[first, second] = function[block].edges() else { return None };
+    let direct = |arrival| Some(Side { arm: None, arrival });
+    let through = |edge: Edge| match (function.predecessors(edge.to), function[edge.to].edges()) {
+        ([_], &[arrival]) if function[edge.to].in_loop == function[block].in_loop => {
+            Some(Side { arm: Some(edge.to), arrival })
+        }
+        _ => None,
+    };
+    let shapes =
+        [(through(first), through(second)), (through(first), direct(second)), (direct(first), through(second))];
+    let sides = shapes.into_iter().filter_map(|(a, b)| Some([a?, b?])).find(|[a, b]| a.arrival.to == b.arrival.to)?;
+
+    let join = sides[0].arrival.to;
+    // The branch that leaves a loop is well predicted.
+    let stays = function.loop_at(join).is_none() && function[join].in_loop == function[block].in_loop;
+    let differs =
+        |&phi: &Value| function.phi_input(phi, sides[0].arrival.slot) != function.phi_input(phi, sides[1].arrival.slot);
+    let mut cost = 2 * function.phis(join).take(MAX_PHIS + 1).filter(differs).count();
+    for arm in sides.iter().filter_map(|side| side.arm) {
+        for inst in &function.insts[function[arm].start as usize..function[arm].last()] {
+            cost += match inst.op {
+                op if op <= Op::Site => 0,
+                Op::Mul | Op::Select => 2,
+                Op::Load if inst.flags.has(Flags::SAFE) => 2,
+                op if op.is_arithmetic() && !matches!(op, Op::Div | Op::Rem) => 1,
+                _ => return None,
+            };
+        }
+    }
+    (stays && cost <= MAX_COST && function.phis(join).nth(MAX_PHIS).is_none()).then_some(sides)
+}
+
+struct Selector {
+    /// By block.
+    diamonds: Vec<Option<[Side; 2]>>,
+}
+
+impl Changes for Selector {
+    fn leave(&mut self, copier: &mut Copier, block: BlockId) {
+        let Some(sides) = self.diamonds[block.index()] else { return copier.terminator(block) };
+        sides.iter().filter_map(|side| side.arm).for_each(|arm| copier.contents(&mut Unchanged, arm));
+        let (source, join) = (copier.source, sides[0].arrival.to);
+        let test = copier.translate(Value::of(source[block].last())).test();
+        let choose = |phi: Value| {
+            let [if_true, if_false] = sides.map(|side| copier.get(source.phi_input(phi, side.arrival.slot)));
+            (source[phi].ty, copier.writer().select(source[phi].ty, test, if_true, if_false))
+        };
+        let values: Vec<_> = source.phis(join).map(choose).collect();
+        let label = copier.label(join);
+        copier.shop.jump(label, values);
+    }
+}

@@ -1,0 +1,50 @@
+//! Sends an edge past a block that only tests a flag, when the edge itself decides the flag.
+//!
+//! Inlined predicates and stored conditions leave many such blocks.
+
+use super::Facts;
+use super::rewrite::{Changes, Copier, Workshop};
+use crate::ir::{BlockId, Edge, Function, Op, Value};
+
+pub fn run(function: &Function, _: &Facts, workshop: &mut Workshop) -> bool {
+    workshop.uses.count(function);
+    let is_skippable: Vec<_> = function.block_ids().map(|block| is_skippable(function, block, workshop)).collect();
+    is_skippable.contains(&true) && workshop.rewrite(function, &mut Threader { is_skippable })
+}
+
+/// Whether the block is one phi and a test of it, and nothing else needs the phi.
+fn is_skippable(function: &Function, block: BlockId, workshop: &Workshop) -> bool {
+    let mut contents = function[block].insts().map(Value::of).filter(|&value| function[value].op > Op::Site);
+    let (Some(phi), Some(branch)) = (contents.next(), contents.next().map(|value| &function[value])) else {
+        return false;
+    };
+    let is_decided = |&input: &Value| !input.is_inst() || function[input].op == Op::Compare;
+    (function[phi].op, branch.op) == (Op::Phi, Op::Branch)
+        && branch.args[0] == phi
+        && !branch.args[1].is_inst()
+        && workshop.uses.of(phi) == 1
+        && function.loop_at(block).is_none()
+        && function.list(&function[phi]).iter().any(is_decided)
+}
+
+struct Threader {
+    is_skippable: Vec<bool>,
+}
+
+impl Changes for Threader {
+    fn leave(&mut self, copier: &mut Copier, block: BlockId) {
+        let source = copier.source;
+        let can_skip = |edge: &Edge| self.is_skippable[edge.to.index()];
+        if !source[block].edges().iter().any(can_skip) {
+            return copier.terminator(block);
+        }
+        copier.split_edges(block, |copier, edge| {
+            if !can_skip(&edge) {
+                return copier.follow(edge);
+            }
+            let inputs: Vec<_> = source.phis(edge.to).map(|phi| copier.get(source.phi_input(phi, edge.slot))).collect();
+            copier.set_phis(edge.to, inputs);
+            copier.terminator(edge.to);
+        });
+    }
+}

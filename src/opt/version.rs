@@ -1,0 +1,132 @@
+//! Gives an inner loop a second copy without checks, and tests before the loop whether they would all pass.
+//!
+//! An invariant check is made once. An index that is linear in the counter is tested at its two ends. If any test
+//! fails the original loop runs, and reports the error at the right moment, if it ever comes to that.
+
+use super::alias::Regions;
+use super::counter::Counter;
+use super::escapes::Escapes;
+use super::rewrite::{Changes, Copier, Omit, Unchanged, Workshop};
+use super::{Facts, invariants};
+use crate::ir::{Cond, Function, Label, LoopId, Op, Test, Value};
+
+const LARGEST_LOOP: usize = 300;
+/// An index may move this far during a loop. Valid ends then imply a valid middle, since nothing can wrap around.
+const LONGEST_SWEEP: i64 = 1 << 29;
+
+pub fn run(function: &Function, facts: &Facts, workshop: &mut Workshop) -> bool {
+    let mut omitted = vec![false; function.insts.len()];
+    let writes = facts.effects.loop_writes(function);
+    let plans: Vec<_> = function.loop_ids().map(|id| plan(function, id, writes[id.0 as usize], &mut omitted)).collect();
+    plans.iter().any(Option::is_some)
+        && workshop.rewrite(function, &mut Versioner { plans, omitted, escapes: Escapes::new(function) })
+}
+
+struct Plan {
+    /// What is computed or checked once, in order.
+    invariants: Vec<Value>,
+    /// The counter, the checks that follow it, and their steepest slope.
+    sweep: Option<(Counter, Vec<Value>, i64)>,
+}
+
+fn plan(function: &Function, id: LoopId, writes: Regions, omitted: &mut [bool]) -> Option<Plan> {
+    let around = Some(&function[id]).filter(|around| around.is_innermost && around.insts().len() <= LARGEST_LOOP)?;
+    let checks = || around.insts().map(Value::of).filter(|&value| function[value].op == Op::Check);
+    checks().next()?;
+    let invariants = invariants::choose(function, id, writes, true, omitted);
+    let is_invariant = |value| invariants::is_invariant(function, id, omitted, value);
+
+    let heads_for_bound = |counter: &Counter| {
+        counter.rises().is_some_and(|rises| function.constant(counter.step).map_or(rises, |step| (step > 0) == rises))
+    };
+    let sweep = Counter::find(function, id, is_invariant).filter(heads_for_bound).and_then(|counter| {
+        let slope = |check: Value| {
+            let test = Some(function[check].test())
+                .filter(|test| test.cond == Cond::Below && is_invariant(test.b) && !is_invariant(check))?;
+            let slope =
+                counter.slope(function, test.a, &is_invariant)?.checked_abs().filter(|&slope| slope < LONGEST_SWEEP)?;
+            Some((check, slope))
+        };
+        let (linear, slopes): (Vec<_>, Vec<_>) = checks().filter_map(slope).unzip();
+        Some((counter, linear, slopes.into_iter().max()?.max(1)))
+    });
+    (sweep.is_some() || checks().any(is_invariant)).then_some(Plan { invariants, sweep })
+}
+
+struct Versioner {
+    /// By loop.
+    plans: Vec<Option<Plan>>,
+    /// What the fast copies leave out.
+    omitted: Vec<bool>,
+    escapes: Escapes,
+}
+
+impl Changes for Versioner {
+    fn whole_loop(&mut self, copier: &mut Copier, id: LoopId) {
+        let Some(plan) = self.plans[id.0 as usize].take().filter(|_| self.escapes.allow_copies(copier, id)) else {
+            return copier.repeat(self, id);
+        };
+        let (slow, fast) = (copier.writer().label(), copier.writer().label());
+        for &value in &plan.invariants {
+            match copier.translate(value) {
+                check if check.op == Op::Check => copier.shop.require(check.test(), slow, &[]),
+                _ => copier.copy_early(value),
+            }
+        }
+        if let Some((counter, checks, slope)) = &plan.sweep {
+            self.test_sweep(copier, id, counter, checks, *slope, slow);
+            checks.iter().for_each(|check| self.omitted[check.index()] = true);
+        }
+        copier.shop.jump(fast, []);
+
+        // The slow copy comes first, so that what only it needs is not kept alive through the fast one.
+        let inputs = copier.source.phis(copier.source[id].header).chain(plan.invariants);
+        let inputs: Vec<_> = inputs.map(|value| (value, copier.get(value))).collect();
+        if copier.shop.arrive(slow) {
+            copier.repeat(&mut Unchanged, id);
+        }
+        inputs.into_iter().for_each(|(value, copy)| copier.set(value, copy));
+        if copier.shop.arrive(fast) {
+            copier.repeat(&mut Omit(&self.omitted), id);
+        }
+    }
+}
+
+impl Versioner {
+    fn test_sweep(
+        &self,
+        copier: &mut Copier,
+        id: LoopId,
+        counter: &Counter,
+        checks: &[Value],
+        slope: i64,
+        slow: Label,
+    ) {
+        let (function, ty) = (copier.source, counter.ty);
+        let require = |copier: &mut Copier, cond, a, b: i64| {
+            let b = copier.writer().constant(b);
+            copier.shop.require(Test::new(cond, ty, a, b), slow, &[]);
+        };
+        let first = copier.get(counter.phi);
+        let (last, distance) = counter.extent(copier, first);
+        require(copier, Cond::Below, distance, LONGEST_SWEEP / slope);
+
+        // The step past `last` must fail the loop's test, and not wrap around to pass it.
+        let step = function.constant(counter.step).unwrap_or_else(|| {
+            require(copier, Cond::Below, copier.get(counter.step), LONGEST_SWEEP);
+            LONGEST_SWEEP
+        });
+        match (counter.cond, step) {
+            (Cond::Lt, 1) | (Cond::Gt, -1) => {}
+            (_, 1..) => require(copier, Cond::Le, last, ty.max() - step),
+            _ => require(copier, Cond::Ge, last, ty.min() - step),
+        }
+        let is_invariant = |value| invariants::is_invariant(function, id, &self.omitted, value);
+        for test in checks.iter().map(|&check| function[check].test()) {
+            for count in [first, last] {
+                let index = counter.evaluate(copier, test.a, count, &is_invariant);
+                copier.shop.require(Test { a: index, b: copier.get(test.b), ..test }, slow, &[]);
+            }
+        }
+    }
+}
