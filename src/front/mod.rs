@@ -23,6 +23,7 @@ mod scopes;
 mod sfu;
 mod skim;
 mod stray;
+mod syntax_errors;
 mod token;
 mod tree;
 mod worker;

@@ -31,6 +31,8 @@ pub trait Grammar: Sized + Sync + 'static {
     fn block<'t>(parser: &mut Parser<'_, 't, Self>) -> Parsed<Self::Block<'t>>;
     /// Whether the next tokens can only start a top-level declaration.
     fn is_at_item(parser: &Parser<'_, '_, Self>) -> bool;
+    /// What was probably meant, when the middle one of three tokens is unexpected.
+    fn syntax_hint(&self, tokens: [Kind; 3]) -> Option<&'static str>;
 }
 
 /// How tightly each binary operator binds. Other tokens have 0.
@@ -71,6 +73,11 @@ impl<Expr> Link<Expr> {
 pub struct Assigned(usize, usize);
 
 impl Assigned {
+    /// This part, and the `earlier` one that runs up to it.
+    pub fn after(self, earlier: Option<Self>) -> Self {
+        Self(earlier.unwrap_or(self).0, self.1)
+    }
+
     pub fn of(self, all: &[Name]) -> &[Name] {
         &all[self.0..self.1]
     }
@@ -137,10 +144,16 @@ impl<'r, 't, G: Grammar> Parser<'r, 't, G> {
         taken
     }
 
+    /// The last token taken.
+    #[inline]
+    pub fn previous(&self) -> Token {
+        self.tokens[self.at.saturating_sub(1)]
+    }
+
     /// From the start of `first` to the end of the last token taken.
     #[inline]
     pub fn since(&self, first: Span) -> Span {
-        first.to(self.tokens[self.at.saturating_sub(1)].span)
+        first.to(self.previous().span)
     }
 
     #[inline]

@@ -57,6 +57,14 @@ pub fn did_you_mean<'a>(word: &str, candidates: impl Iterator<Item = &'a str>) -
     Some(format!("did you mean `{nearest}`?"))
 }
 
+/// "a", "a or b", "a, b or c", with `conjunction` for the "or".
+pub fn listed(words: impl Iterator<Item = String>, conjunction: &str) -> String {
+    match &words.collect::<Vec<_>>()[..] {
+        [others @ .., last] if !others.is_empty() => format!("{} {conjunction} {last}", others.join(", ")),
+        words => words.concat(),
+    }
+}
+
 pub fn redeclared(name: &str, span: Span, earlier: Span) -> Problem {
     Problem::new(span, format!("`{name}` is already declared"))
         .label("declared again here")

@@ -1,65 +1,11 @@
-//! Reports syntax errors, and finds the place to go on from.
+//! Finds the place to go on from after a syntax error.
 
 use super::parser::{Grammar, Parsed, Parser, Stop};
-use super::token::Kind;
-use crate::source::{Problem, Span};
+use super::skim;
+use super::token::{Kind, Token};
+use crate::source::Span;
 
 impl<G: Grammar> Parser<'_, '_, G> {
-    /// Reports an error after which parsing can simply go on.
-    pub fn report(&mut self, problem: Problem) {
-        self.problems.add(problem);
-    }
-
-    /// Reports an error at the next token, unless it follows from an earlier one.
-    #[cold]
-    pub fn fail(&mut self, problem: Problem) -> Stop {
-        let is_near_invalid =
-            self.tokens[self.at.saturating_sub(1)..].iter().take(3).any(|token| token.kind == Kind::Invalid);
-        if self.last_error.replace(self.at) != Some(self.at) && !is_near_invalid {
-            self.problems.add(problem);
-        }
-        Stop
-    }
-
-    /// The error that `wanted` should be next.
-    pub fn expectation(&self, wanted: &str) -> Problem {
-        let found = match self.token.kind {
-            Kind::Identifier | Kind::StructName => format!("`{}`", &self.text[self.token.span.range()]),
-            kind if kind.is_keyword() => format!("the keyword {}", kind.description()),
-            kind => kind.description(),
-        };
-        Problem::new(self.token.span, format!("expected {wanted}, found {found}"))
-    }
-
-    #[cold]
-    pub fn expected(&mut self, wanted: &str) -> Stop {
-        self.fail(self.expectation(wanted))
-    }
-
-    #[cold]
-    pub(super) fn missing(&mut self, kind: Kind) -> Stop {
-        let help = match (kind, self.token.kind) {
-            (Kind::LeftBrace, _) => Some("a body needs braces, even around one statement"),
-            (Kind::RightParen, Kind::Assign) => Some("a comparison is written `==`"),
-            (Kind::Identifier, Kind::StructName) => Some("only the name of a struct starts with a capital"),
-            (Kind::StructName, Kind::Identifier) => Some("the name of a struct starts with a capital"),
-            _ => None,
-        };
-        self.fail(self.expectation(&kind.description()).maybe_help(help))
-    }
-
-    /// At the end of a line the semicolon was probably just forgotten, and parsing goes on as if it were there.
-    #[cold]
-    pub(super) fn missing_semicolon(&mut self) -> Parsed<()> {
-        let end = self.since(self.token.span).end;
-        let ends_line = self.text[end as usize..self.token.span.start as usize].contains('\n');
-        if !ends_line && !matches!(self.token.kind, Kind::RightBrace | Kind::End) {
-            return Err(self.missing(Kind::Semicolon));
-        }
-        self.fail(Problem { span: Span { start: end, end }, ..self.expectation("`;`") }.label("add `;` here"));
-        Ok(())
-    }
-
     /// Keeps the next token from being reported as undeclared.
     pub fn suspect_next(&mut self) {
         self.problems.suspect(self.token.name);
@@ -78,14 +24,60 @@ impl<G: Grammar> Parser<'_, '_, G> {
         rule(self).map_err(|Stop| self.skip_from(start)).ok()
     }
 
+    /// Runs the rule of all that precedes the body of an `if` or a loop. If that fails but the body is plain to see,
+    /// gives `None` with the body next, so that it is still checked.
+    #[inline]
+    pub fn header<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<Option<T>> {
+        let start = self.at;
+        rule(self).map(Some).or_else(|Stop| self.skip_header(start).map(|()| None))
+    }
+
+    #[cold]
+    fn skip_header(&mut self, start: usize) -> Parsed<()> {
+        let header = &self.tokens[start..];
+        // After `new`, a brace may belong to the expression.
+        let ends_search = |token: &Token| match token.kind {
+            Kind::Semicolon => header[0].kind != Kind::For,
+            Kind::LeftBrace | Kind::RightBrace | Kind::New | Kind::Return | Kind::If | Kind::While | Kind::For => true,
+            _ => false,
+        };
+        let length = 1 + header[1..].iter().position(ends_search).ok_or(Stop)?;
+        if header[length].kind != Kind::LeftBrace || self.problems.is_closed() {
+            return Err(Stop);
+        }
+        let names = header[..length].iter().filter(|token| token.kind == Kind::Identifier);
+        names.for_each(|token| self.problems.suspect(token.name));
+        (self.at, self.token) = (start + length, header[length]);
+        Ok(())
+    }
+
+    /// Whether `token` is invalid text that took the rest of its line, as an unclosed string does.
+    pub(super) fn ends_its_line(&self, token: Token) -> bool {
+        let (text, after) = (&self.text[token.span.range()], &self.text[token.span.end as usize..]);
+        token.kind == Kind::Invalid
+            && ["\"", "'", "#", "//"].iter().any(|opening| text.starts_with(opening))
+            && after.starts_with('\n')
+    }
+
+    fn skip_foreign_comment(&mut self) {
+        let end = skim::comment_end(self.text, self.token.span.start as usize, false).unwrap_or(self.text.len());
+        while !self.is_at(Kind::End) && (self.token.span.start as usize) < end {
+            self.advance();
+        }
+    }
+
     /// Braces are counted from the construct's first token, since the error may lie inside some.
     #[cold]
     fn skip_from(&mut self, start: usize) {
         let failure = self.at;
+        if failure == start && self.is_at_foreign_comment() {
+            return self.skip_foreign_comment();
+        }
+        self.suggest_keyword(start);
         self.at = if self.problems.is_closed() { self.tokens.len() - 1 } else { start };
         self.token = self.tokens[self.at];
         let mut semicolons_in_header = if self.is_at(Kind::For) { 3 } else { 0 };
-        let mut depth = 0;
+        let (mut depth, may_have_else) = (0, matches!(self.token.kind, Kind::If | Kind::IfNonNull | Kind::Else));
         loop {
             let is_past = self.at > start && self.at >= failure;
             if self.is_at(Kind::End)
@@ -110,9 +102,9 @@ impl<G: Grammar> Parser<'_, '_, G> {
                 Kind::Semicolon => {
                     semicolons_in_header -= 1;
                     let is_step = semicolons_in_header == 0 && self.is_at(Kind::RightParen);
-                    semicolons_in_header <= 0 && !is_step && !self.is_at(Kind::Else)
+                    semicolons_in_header <= 0 && !is_step && !(may_have_else && self.is_at(Kind::Else))
                 }
-                _ => false,
+                _ => self.ends_its_line(token) && !self.is_at(Kind::LeftBrace),
             };
             if may_end && depth == 0 && self.at > failure {
                 return;

@@ -93,11 +93,16 @@ pub fn explain(text: &str, start: usize, language_hint: fn(&str) -> Option<&'sta
             closing.map_or(after, |(length, closing)| after + length + closing.len())
         }
         _ if rest.starts_with("//") || character == '#' => skim::line_end(text, start),
+        // A character literal, in a language that has none.
+        _ if character == '\'' => {
+            after + text[after..].bytes().take(3).position(|byte| byte == b'\'').map_or(0, |at| at + 1)
+        }
+        _ if rest.starts_with("0x") => start + 2,
         _ => text.len() - rest.trim_start_matches(character).len(),
     };
-    let message = match rest.starts_with("//") {
-        true => "unexpected `//`".to_owned(),
-        false => format!("unexpected {}", describe(character)),
+    let message = match rest.get(..2) {
+        Some(pair @ ("//" | "0x")) => format!("unexpected `{pair}`"),
+        _ => format!("unexpected {}", describe(character)),
     };
     Problem::new(Span::new(start, end), message).maybe_help(ascii_hint(character)).maybe_help(language_hint(rest))
 }

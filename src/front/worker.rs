@@ -45,7 +45,8 @@ impl<'a> Context<'a> {
     pub fn undeclared<Meaning>(&mut self, ident: Ident, scopes: &Scopes<Meaning>, help: Option<String>) {
         if self.problems.should_miss(ident.name) {
             let word = self.quote(ident.span);
-            let similar = did_you_mean(word, scopes.names().map(|name| self.names.spelling(name)));
+            let similar =
+                did_you_mean(word, scopes.names().map(|name| self.names.spelling(name)).chain(["true", "false"]));
             self.report(Problem::new(ident.span, format!("`{word}` is not declared")).maybe_help(similar.or(help)));
         }
     }

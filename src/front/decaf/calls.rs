@@ -21,7 +21,10 @@ impl Checker<'_, '_> {
     pub fn call(&mut self, call: &Call) -> Typed {
         let how_to_import = |this: &Self, name: &str| {
             Some(match this.rules.has_package_scope {
-                true => format!("an external function needs `extern func {name}(...) ...;` above the package"),
+                true => {
+                    let signature = this.rules.library_signature(name).unwrap_or("(...) ...");
+                    format!("an external function needs `extern func {name}{signature};` above the package")
+                }
                 false => format!("a C function needs `import {name};` at the top of the file"),
             })
         };

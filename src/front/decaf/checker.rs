@@ -136,7 +136,8 @@ pub fn mismatch(span: Span, what: &str, expected: Type, found: Type) -> Problem 
     let help = match (expected, found) {
         (Type::Int, Type::Long) => Some("narrow it with `int(...)`"),
         (Type::Long, Type::Int) => Some("widen it with `long(...)`, or end a literal with `L`"),
-        (Type::Bool, Type::Int | Type::Long) => Some("compare it with zero: `... != 0`"),
+        (Type::Bool, Type::Int) => Some("compare it with zero: `... != 0`"),
+        (Type::Bool, Type::Long) => Some("compare it with zero: `... != 0L`"),
         _ => None,
     };
     Problem::new(span, format!("{what} must be {expected}, not {found}"))
@@ -234,8 +235,9 @@ impl Checker<'_, '_> {
 
     #[cold]
     fn not_a_number(&mut self, found: Type, span: Span, operator: &str) {
-        let numbers = if self.rules.has_long { "`int` or `long`" } else { "`int`" };
-        let problem = Problem::new(span, format!("`{operator}` takes {numbers}, not {found}"));
-        self.context.report(problem.label(format!("this is {found}")));
+        let is_chained = operator.starts_with(['<', '>']) && self.context.quote(span).contains(['<', '>']);
+        let help = is_chained.then_some("comparisons do not chain: join two with `&&`");
+        let problem = Problem::new(span, format!("`{operator}` takes {}, not {found}", self.rules.numbers()));
+        self.context.report(problem.label(format!("this is {found}")).maybe_help(help));
     }
 }

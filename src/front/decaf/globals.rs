@@ -3,7 +3,7 @@
 use super::ast::{self, Declaration, Type};
 use super::checker::{self, Meaning, Storage};
 use super::{Dialect, expressions, places};
-use crate::front::problems::{did_you_mean, redeclared};
+use crate::front::problems::{did_you_mean, listed, redeclared};
 use crate::front::scanner::Scanner;
 use crate::front::scopes::Scopes;
 use crate::front::token::Ident;
@@ -95,7 +95,7 @@ impl<'s> Declarer<'_, 's> {
     fn import(&mut self, index: usize) {
         let ident = self.globals.tree.imports[index].ident;
         let (name, rules) = (self.name(ident), &self.globals.dialect.rules);
-        let definition = if rules.library.contains(&name) { Definition::Runtime } else { Definition::Import };
+        let definition = if rules.library_signature(name).is_some() { Definition::Runtime } else { Definition::Import };
         let symbol = self.module.declare(name, ident.span, definition);
         self.bind(ident, Meaning::Import { index: index as u32, symbol, is_narrow: (rules.has_narrow_result)(name) });
     }
@@ -149,7 +149,7 @@ impl<'s> Declarer<'_, 's> {
             self.context.report(Problem::new(parameter.ident.span, "`main` cannot have parameters"));
         }
         if !results.contains(&main.result) {
-            let allowed = results.iter().map(Type::to_string).collect::<Vec<_>>().join(" or ");
+            let allowed = listed(results.iter().map(Type::to_string), "or");
             self.context
                 .report(Problem::new(main.ident.span, format!("`main` must return {allowed}, not {}", main.result)));
         }

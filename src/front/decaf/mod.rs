@@ -18,6 +18,7 @@ pub use globals::declare;
 use self::ast::{Assignment, Block, Declaration, Expr, ExprKind, Program, Type};
 use super::parser::{self, Grammar, Link, Parsed, Precedence};
 use super::scanner::Lexicon;
+use super::token::Kind;
 use crate::ir;
 
 pub type Parser<'r, 't> = parser::Parser<'r, 't, Dialect>;
@@ -42,6 +43,7 @@ pub struct Syntax {
     /// What follows `return`.
     pub result: for<'t> fn(&mut Parser<'_, 't>) -> Parsed<Option<Expr<'t>>>,
     pub has_block_statements: bool,
+    pub hint: fn([Kind; 3]) -> Option<&'static str>,
     pub dump: fn(&str, &Program) -> String,
 }
 
@@ -61,14 +63,23 @@ pub struct Rules {
     /// Whether the variable that starts a `for` must be a number.
     pub has_loop_index: bool,
     pub main_results: &'static [Type],
-    /// The imports that the runtime defines.
-    pub library: &'static [&'static str],
+    /// The imports that the runtime defines, each with what follows its name in its declaration.
+    pub library: &'static [(&'static str, &'static str)],
     /// Whether the import with this name returns 32 bits, where a word has 64.
     pub has_narrow_result: fn(&str) -> bool,
     pub trap_statuses: [u8; 4],
 }
 
 impl Rules {
+    fn library_signature(&self, name: &str) -> Option<&'static str> {
+        self.library.iter().find(|&&(known, _)| known == name).map(|&(_, signature)| signature)
+    }
+
+    /// How a message names the types of numbers.
+    fn numbers(&self) -> &'static str {
+        if self.has_long { "`int` or `long`" } else { "`int`" }
+    }
+
     fn machine_type(&self, ty: Type) -> ir::Type {
         if matches!(ty, Type::Long | Type::String) { ir::Type::I64 } else { self.word }
     }
@@ -114,5 +125,9 @@ impl Grammar for Dialect {
     #[inline]
     fn is_at_item(parser: &Parser) -> bool {
         parser.token.kind.is_keyword() && (parser.grammar.syntax.is_at_method)(parser)
+    }
+
+    fn syntax_hint(&self, tokens: [Kind; 3]) -> Option<&'static str> {
+        (self.syntax.hint)(tokens)
     }
 }

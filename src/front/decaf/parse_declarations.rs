@@ -3,6 +3,7 @@
 use super::Parser;
 use super::ast::Type;
 use crate::front::parser::Parsed;
+use crate::front::problems::listed;
 use crate::front::token::Kind;
 use crate::source::{Problem, Span};
 
@@ -18,8 +19,7 @@ impl Parser<'_, '_> {
             let all = [Kind::Int, Kind::Long, Kind::Bool, Kind::String, Kind::Void].into_iter();
             let known =
                 all.filter(|keyword| self.grammar.lexicon.keywords.contains(keyword)).filter_map(Type::named_by);
-            let allowed: Vec<_> = known.filter(|&ty| is_allowed(ty)).map(|ty| ty.to_string()).collect();
-            self.expected(&allowed.join(" or "))
+            self.expected(&listed(known.filter(|&ty| is_allowed(ty)).map(|ty| ty.to_string()), "or"))
         })
     }
 

@@ -83,14 +83,11 @@ impl<'t> Parser<'_, 't> {
                     self.enclosed(Kind::LeftParen, Kind::RightParen, |parser| parser.ident(Kind::Identifier))?,
                 )
             }
-            kind => {
-                let help = match kind {
-                    Kind::StringLiteral => Some("a string can only be a whole argument of an external function"),
-                    Kind::Increment | Kind::Decrement => Some("`++` and `--` make statements, not values"),
-                    _ => None,
-                };
-                return Err(self.fail(self.expectation("an expression").maybe_help(help)));
+            Kind::StringLiteral => {
+                let help = "a string can only be a whole argument of an external function";
+                return Err(self.fail(self.expectation("an expression").help(help)));
             }
+            _ => return Err(self.expected("an expression")),
         };
         Ok(Expr { kind, span: self.since(first.span) })
     }

@@ -1,10 +1,17 @@
 //! The grammar of Decaf statements.
 
 use super::Parser;
-use super::ast::{Assignment, Block, If, Location, Loop, Statement};
-use crate::front::parser::Parsed;
+use super::ast::{Assignment, Block, Expr, ExprKind, If, Location, Loop, Statement};
+use crate::front::parser::{Assigned, Parsed};
 use crate::front::token::Kind;
 use crate::source::Problem;
+
+struct LoopHeader<'t> {
+    start: &'t [Assignment<'t>],
+    condition: Expr<'t>,
+    step: &'t [Assignment<'t>],
+    assigned: Option<Assigned>,
+}
 
 impl<'t> Parser<'_, 't> {
     /// `block = "{" {variables} {statement} "}"`
@@ -31,7 +38,7 @@ impl<'t> Parser<'_, 't> {
         Ok(Block { variables: variables.into_bump_slice(), statements: statements.into_bump_slice(), span })
     }
 
-    /// `statement = if | while | for | block | (assignment | call | "return" result | "break" | "continue") ";"`
+    /// `statement = if | loop | block | (assignment | call | "return" result | "break" | "continue") ";"`
     fn statement(&mut self) -> Parsed<Statement<'t>> {
         let syntax = &self.grammar.syntax;
         let statement = match self.token.kind {
@@ -83,10 +90,15 @@ impl<'t> Parser<'_, 't> {
 
     /// `if = "if" "(" expression ")" block ["else" block]`
     fn if_statement(&mut self) -> Parsed<Statement<'t>> {
-        self.advance();
-        let (condition, then) = (self.parenthesized()?, self.block()?);
+        let condition = self.header(|parser| parser.expect(Kind::If).and_then(|_| parser.parenthesized()))?;
+        let (condition, then) = (condition.unwrap_or_else(|| self.skipped_condition()), self.block()?);
         let otherwise = if self.eat(Kind::Else) { Some(self.else_block()?) } else { None };
         Ok(Statement::If(self.arena.alloc(If { condition, then, otherwise })))
+    }
+
+    /// Stands for a condition that has a syntax error.
+    fn skipped_condition(&self) -> Expr<'t> {
+        Expr { kind: ExprKind::Boolean(true), span: self.token.span }
     }
 
     fn else_block(&mut self) -> Parsed<Block<'t>> {
@@ -99,19 +111,29 @@ impl<'t> Parser<'_, 't> {
         Ok(Block { variables: &[], statements, span: self.since(start) })
     }
 
-    /// `while = "while" "(" expression ")" block`, and `for = "for" "(" start ";" expression ";" step ")" block`
+    /// `loop = loop_header block`
     fn loop_statement(&mut self) -> Parsed<Statement<'t>> {
+        let header = self.header(Self::loop_header)?;
+        let LoopHeader { start, condition, step, assigned: in_step } = header.unwrap_or_else(|| LoopHeader {
+            start: &[],
+            condition: self.skipped_condition(),
+            step: &[],
+            assigned: None,
+        });
+        let (body, in_body) = self.watching(Self::block)?;
+        Ok(Statement::Loop(self.arena.alloc(Loop { start, condition, step, body, assigned: in_body.after(in_step) })))
+    }
+
+    /// `loop_header = "while" "(" expression ")" | "for" "(" start ";" expression ";" step ")"`
+    fn loop_header(&mut self) -> Parsed<LoopHeader<'t>> {
         let (syntax, is_for) = (&self.grammar.syntax, self.advance().kind == Kind::For);
         self.expect(Kind::LeftParen)?;
         let (start, condition) = match is_for {
             true => ((syntax.for_start)(self)?, self.enclosed(Kind::Semicolon, Kind::Semicolon, Self::expression)?),
             false => (&[][..], self.expression()?),
         };
-        let ((step, body), assigned) = self.watching(|parser| {
-            let step = if is_for { (syntax.for_step)(parser)? } else { &[] };
-            parser.expect(Kind::RightParen)?;
-            Ok((step, parser.block()?))
-        })?;
-        Ok(Statement::Loop(self.arena.alloc(Loop { start, condition, step, body, assigned })))
+        let (step, assigned) = self.watching(|parser| if is_for { (syntax.for_step)(parser) } else { Ok(&[]) })?;
+        self.expect(Kind::RightParen)?;
+        Ok(LoopHeader { start, condition, step, assigned: Some(assigned) })
     }
 }

@@ -143,7 +143,10 @@ impl Checker<'_, '_> {
     fn not_a_scalar(&mut self, ident: Ident, meaning: Meaning) {
         let name = self.context.quote(ident.span);
         let help = match meaning {
-            Meaning::Array { .. } => format!("an array is used one element at a time, as in `{name}[0]`"),
+            Meaning::Array { .. } => {
+                let exception = if self.rules.has_package_scope { "" } else { "; only an import can take all of it" };
+                format!("an array is used one element at a time, as in `{name}[0]`{exception}")
+            }
             _ => format!("a call is written `{name}(...)`"),
         };
         self.context.report(self.misuse(ident, meaning, "a scalar variable").help(help));

@@ -99,9 +99,10 @@ impl Checker<'_, '_> {
 
     fn loop_statement(&mut self, repetition: &Loop) {
         for start in repetition.start {
-            let ty = self.assignment(start);
-            if self.rules.has_loop_index {
-                self.require_number(ty, start.location.ident.span, "for");
+            if self.assignment(start) == Type::Bool && self.rules.has_loop_index {
+                let index = start.location.ident;
+                let message = format!("the index of a `for` must be {}, not `bool`", self.rules.numbers());
+                self.context.report(self.with_declaration(Problem::new(index.span, message), index));
             }
         }
         let begin = |this: &mut Self| {

@@ -31,6 +31,7 @@ const SYNTAX: Syntax = Syntax {
     for_step: parser::for_step_2025,
     result: parser::result,
     has_block_statements: false,
+    hint: parser::hint,
     dump: dump::dump,
 };
 

@@ -126,3 +126,18 @@ pub fn result<'t>(parser: &mut Parser<'_, 't>) -> Parsed<Option<Expr<'t>>> {
         parser.expression().map(Some)
     }
 }
+
+/// The habits of C and Java that make the middle token unexpected.
+pub fn hint(tokens: [Kind; 3]) -> Option<&'static str> {
+    use Kind::*;
+    Some(match tokens {
+        [_, Increment | Decrement, _] => "`++` and `--` make statements, not values",
+        [Less, Less, _] | [Greater, Greater, _] => "there are no shifts: multiply or divide by a power of two",
+        [Int | Long | Bool, LeftBracket, _] => "the length follows the name, as in `int cells[10];`",
+        [Int | Long, RightParen, after] if after != LeftBrace && after != Semicolon => {
+            "a cast is written `int(value)` or `long(value)`"
+        }
+        [LeftParen, Void, RightParen] => "a method with no parameters has `()`",
+        _ => return None,
+    })
+}

@@ -145,8 +145,22 @@ impl Checker<'_, '_> {
         if result.ty != Type::VOID {
             return result;
         }
-        self.typing.context.report(Problem::new(call.callee.span, "this function is `void`, so its call has no value"));
+        self.report_callee(&call.callee, "this function", |name| {
+            Problem::new(call.callee.span, format!("{name} is `void`, so its call has no value"))
+        });
         Typed::UNKNOWN
+    }
+
+    /// Reports a problem with `callee`, by its name and with its declaration if it has them, else as `description`.
+    #[cold]
+    fn report_callee(&mut self, callee: &Expr, description: &str, problem: impl FnOnce(&str) -> Problem) {
+        let ExprKind::Variable(ident) = callee.kind else { return self.typing.context.report(problem(description)) };
+        let problem = problem(&format!("`{}`", self.typing.context.quote(ident.span)));
+        let declaration = self.typing.scopes.find(ident.name).map(|entry| entry.ident.span);
+        self.typing.context.report(match declaration.filter(|&span| span != Span::default()) {
+            Some(span) => problem.related(span, "declared here"),
+            None => problem,
+        });
     }
 
     pub fn call(&mut self, Call { callee, arguments }: &Call) -> Typed {
@@ -156,10 +170,13 @@ impl Checker<'_, '_> {
         });
         let (is_known, result) = match self.typing.types.shape(function.ty) {
             Shape::Function(parameters, result) if parameters.len() == arguments.len() => (true, *result),
-            Shape::Function(parameters, result) => {
-                let name = format!("a function of type {}", self.typing.types.quoted(function.ty));
-                self.typing.context.report(wrong_argument_count(&name, callee.span, parameters.len(), arguments.len()));
-                (false, *result)
+            &Shape::Function(ref parameters, result) => {
+                let description = format!("a function of type {}", self.typing.types.quoted(function.ty));
+                let expected = parameters.len();
+                self.report_callee(callee, &description, |name| {
+                    wrong_argument_count(name, callee.span, expected, arguments.len())
+                });
+                (false, result)
             }
             _ => {
                 self.typing.wrong_shape(function.ty, callee.span, "a function");

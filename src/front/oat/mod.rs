@@ -22,7 +22,7 @@ pub use globals::declare;
 use self::ast::{Block, Expr, ExprKind};
 use super::parser::{self, Grammar, Link, Parsed, Precedence};
 use super::scanner::Lexicon;
-use super::token::Kind::*;
+use super::token::Kind::{self, *};
 
 pub struct Oat;
 
@@ -73,5 +73,18 @@ impl Grammar for Oat {
             Int | Bool | String | Void | StructName => (parser.peek(1), parser.peek(2)) == (Identifier, LeftParen),
             _ => false,
         }
+    }
+
+    fn syntax_hint(&self, tokens: [Kind; 3]) -> Option<&'static str> {
+        Some(match tokens {
+            [And, And, _] | [Or, Or, _] => "the logical operators are `&` and `|`, and evaluate both sides",
+            [Plus, Plus, _] | [Minus, Semicolon | RightParen, _] | [Plus | Minus | Star, Assign, _] => {
+                "`=` is the only assignment: write `x = x + 1`"
+            }
+            [_, Null, _] => "`null` follows its type, as in `string null`",
+            [Dot, Length, _] => "write `length(array)`",
+            [If, Question, _] => "`if?` is one word, with no space",
+            _ => return None,
+        })
     }
 }

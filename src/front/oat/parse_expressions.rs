@@ -81,15 +81,7 @@ impl<'t> Parser<'_, 't> {
                 self.expect(Kind::Null)?;
                 ExprKind::Null(self.arena.alloc(ty))
             }
-            kind => {
-                let help = match kind {
-                    Kind::Null => Some("`null` follows its type, as in `string null`"),
-                    Kind::And | Kind::Or => Some("the logical operators are `&` and `|`, and evaluate both sides"),
-                    Kind::Plus | Kind::Assign => Some("there is no `++` or `+=`: write `x = x + 1`"),
-                    _ => None,
-                };
-                return Err(self.fail(self.expectation("an expression").maybe_help(help)));
-            }
+            _ => return Err(self.expected("an expression")),
         })
     }
 

@@ -6,6 +6,8 @@ use crate::front::parser::Parsed;
 use crate::front::token::Kind;
 use crate::source::Problem;
 
+const HOW_TO_DECLARE: &str = "a global variable is declared as `global name = value;`";
+
 impl<'t> Parser<'_, 't> {
     /// `program = {item}`
     pub fn program(&mut self) -> &'t [Item<'t>] {
@@ -35,11 +37,17 @@ impl<'t> Parser<'_, 't> {
             }
             Kind::Void | Kind::Int | Kind::Bool | Kind::String | Kind::StructName | Kind::LeftParen => {
                 let (result, ident) = (self.result_type()?, self.ident(Kind::Identifier)?);
+                if matches!(self.token.kind, Kind::Assign | Kind::Semicolon) {
+                    return Err(self.fail(self.expectation("`(`").help(HOW_TO_DECLARE)));
+                }
                 let parameters = self.parenthesized_list(Self::binding)?;
                 let (body, body_span) = self.body()?;
                 Ok(Item::Function(self.arena.alloc(Function { ident, parameters, result, body, body_span })))
             }
-            _ => Err(self.expected("`global`, `struct` or a function")),
+            kind => {
+                let help = (kind == Kind::Var).then_some(HOW_TO_DECLARE);
+                Err(self.fail(self.expectation("`global`, `struct` or a function").maybe_help(help)))
+            }
         }
     }
 

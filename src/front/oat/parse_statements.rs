@@ -2,9 +2,18 @@
 
 use super::Parser;
 use super::ast::{Arm, Binding, Block, Expr, ExprKind, Loop, Statement, StatementKind};
-use crate::front::parser::Parsed;
+use crate::front::parser::{Assigned, Parsed};
 use crate::front::token::{Ident, Kind};
 use crate::source::Problem;
+
+#[derive(Default)]
+struct LoopHeader<'t> {
+    is_for: bool,
+    variables: &'t [(Ident, Expr<'t>)],
+    condition: Option<Expr<'t>>,
+    step: Option<Statement<'t>>,
+    assigned: Option<Assigned>,
+}
 
 impl<'t> Parser<'_, 't> {
     /// `block = "{" {statement} "}"`
@@ -18,7 +27,7 @@ impl<'t> Parser<'_, 't> {
         Ok(Block { statements: statements.into_bump_slice(), span })
     }
 
-    /// `statement = if | while | for | (declaration | "return" [expression] | place "=" expression | call) ";"`
+    /// `statement = if | loop | (declaration | "return" [expression] | place "=" expression | call) ";"`
     fn statement(&mut self) -> Parsed<Statement<'t>> {
         let start = self.token.span;
         let kind = match self.token.kind {
@@ -36,7 +45,12 @@ impl<'t> Parser<'_, 't> {
             }
             _ => self.assignment_or_call()?,
         };
-        self.semicolon().map(|()| Statement { kind, start })
+        if self.is_at(Kind::RightParen) && self.peek(1) == Kind::LeftBrace {
+            self.fail(self.expectation("`;`").help("the step of a `for` is a statement, and ends with its own `;`"));
+        } else {
+            self.semicolon()?;
+        }
+        Ok(Statement { kind, start })
     }
 
     fn expression_unless(&mut self, end: Kind) -> Parsed<Option<Expr<'t>>> {
@@ -51,10 +65,15 @@ impl<'t> Parser<'_, 't> {
 
     fn assignment_or_call(&mut self) -> Parsed<StatementKind<'t>> {
         let first = self.expression()?;
-        let is_bare = !self.text[first.span.range()].ends_with(')');
+        let written = &self.text[first.span.range()];
+        let is_bare = !written.ends_with(')');
         match (first.kind, self.is_at(Kind::Assign)) {
             (ExprKind::Call(call), false) if call.callee.span.start == first.span.start => {
                 return Ok(StatementKind::Call(call));
+            }
+            (_, false) if matches!(written, "break" | "continue") => {
+                let problem = Problem::new(first.span, format!("Oat has no `{written}`"));
+                return Err(self.fail(problem.help("put the test in the loop's condition, or `return`")));
             }
             (_, false) => return Err(self.expected("`=` or a call")),
             (ExprKind::Variable(ident), _) if is_bare => self.note_assignment(ident.name),
@@ -84,22 +103,38 @@ impl<'t> Parser<'_, 't> {
         Ok(StatementKind::If(arms.into_bump_slice(), otherwise))
     }
 
-    /// `arm = "if" "(" expression ")" block | "if?" "(" reference_type name "=" expression ")" block`
+    /// `arm = arm_header block`
     fn arm(&mut self) -> Parsed<Arm<'t>> {
+        let skipped = Expr { kind: ExprKind::Boolean(true), span: self.token.span };
+        let (binding, tested) = self.header(Self::arm_header)?.unwrap_or((None, skipped));
+        Ok(Arm { binding, tested, body: self.block()? })
+    }
+
+    /// `arm_header = "if" "(" expression ")" | "if?" "(" reference_type name "=" expression ")"`
+    fn arm_header(&mut self) -> Parsed<(Option<Binding<'t>>, Expr<'t>)> {
         if self.advance().kind == Kind::If {
-            return Ok(Arm { binding: None, tested: self.parenthesized()?, body: self.block()? });
+            return Ok((None, self.parenthesized()?));
         }
         let (ty, (ident, tested)) = self.enclosed(Kind::LeftParen, Kind::RightParen, |parser| {
             Ok((parser.reference_type()?, parser.named_value()?))
         })?;
-        Ok(Arm { binding: Some(Binding { ty, ident }), tested, body: self.block()? })
+        Ok((Some(Binding { ty, ident }), tested))
+    }
+
+    /// `loop = loop_header block`
+    fn loop_statement(&mut self) -> Parsed<StatementKind<'t>> {
+        let LoopHeader { is_for, variables, condition, step, assigned: in_step } =
+            self.header(Self::loop_header)?.unwrap_or_default();
+        let (body, in_body) = self.watching(Self::block)?;
+        let assigned = in_body.after(in_step);
+        Ok(StatementKind::Loop(self.arena.alloc(Loop { is_for, variables, condition, step, body, assigned })))
     }
 
     /// ```text
-    /// while = "while" "(" expression ")" block
-    /// for = "for" "(" [declaration {"," declaration}] ";" [expression] ";" [statement] ")" block
+    /// loop_header = "while" "(" expression ")"
+    ///             | "for" "(" [declaration {"," declaration}] ";" [expression] ";" [statement] ")"
     /// ```
-    fn loop_statement(&mut self) -> Parsed<StatementKind<'t>> {
+    fn loop_header(&mut self) -> Parsed<LoopHeader<'t>> {
         let is_for = self.advance().kind == Kind::For;
         self.expect(Kind::LeftParen)?;
         let (variables, condition) = if is_for {
@@ -109,12 +144,9 @@ impl<'t> Parser<'_, 't> {
         } else {
             (&[][..], Some(self.expression()?))
         };
-        let ((step, body), assigned) = self.watching(|parser| {
-            let step =
-                if is_for && !parser.is_at(Kind::RightParen) { Some(parser.nested(Self::statement)?) } else { None };
-            parser.expect(Kind::RightParen)?;
-            Ok((step, parser.block()?))
-        })?;
-        Ok(StatementKind::Loop(self.arena.alloc(Loop { is_for, variables, condition, step, body, assigned })))
+        let has_step = is_for && !self.is_at(Kind::RightParen);
+        let (step, assigned) = self.watching(|parser| has_step.then(|| parser.nested(Self::statement)).transpose())?;
+        self.expect(Kind::RightParen)?;
+        Ok(LoopHeader { is_for, variables, condition, step, assigned: Some(assigned) })
     }
 }

@@ -3,8 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::ast::{NewStruct, TypeExpr};
-use super::types::{Shape, Type, Types};
-use crate::front::problems::{did_you_mean, redeclared};
+use super::types::{Field, Shape, Type, Types};
+use crate::front::problems::{did_you_mean, listed, redeclared};
 use crate::front::scopes::Scopes;
 use crate::front::token::Ident;
 use crate::front::{Context, literal};
@@ -41,8 +41,7 @@ impl<'a, 'c> Typing<'a, 'c> {
     pub fn resolve(&mut self, ident: Ident) -> Option<Meaning> {
         let meaning = self.scopes.find(ident.name).map(|entry| entry.meaning);
         if meaning.is_none() {
-            let is_jump = matches!(self.context.quote(ident.span), "break" | "continue");
-            self.context.undeclared(ident, self.scopes, is_jump.then(|| "Oat has no `break` or `continue`".to_owned()));
+            self.context.undeclared(ident, self.scopes, None);
         }
         meaning
     }
@@ -101,8 +100,12 @@ impl<'a, 'c> Typing<'a, 'c> {
     pub fn wrong_shape(&mut self, found: Type, span: Span, wanted: &str) {
         if found != Type::UNKNOWN {
             let actual = self.types.quoted(found);
-            let help =
-                matches!(self.types.shape(found), Shape::Nullable(_)).then_some("it may be null: test it with `if?`");
+            let help = match self.types.shape(found) {
+                Shape::Nullable(_) => Some("it may be null: test it with `if?`"),
+                _ => {
+                    (found == Type::STRING).then_some("look into a string with `length_of_string` or `array_of_string`")
+                }
+            };
             let problem =
                 Problem::new(span, format!("expected {wanted}, found {actual}")).label(format!("this is {actual}"));
             self.context.report(problem.maybe_help(help));
@@ -151,12 +154,19 @@ impl<'a, 'c> Typing<'a, 'c> {
             }
         }
         let definition = &self.types.structs[index as usize];
-        if !has_strays && let Some(missing) = definition.fields.iter().find(|field| !given.contains(&field.ident.name))
-        {
-            let problem =
-                Problem::new(new.ident.span, format!("this `{}` lacks its field `{}`", definition.name, missing.name));
-            self.context.report(problem.related(missing.ident.span, "declared here"));
+        if !has_strays && given.len() < definition.fields.len() && !self.context.problems.is_closed() {
+            let missing: Vec<_> = definition.fields.iter().filter(|field| !given.contains(&field.ident.name)).collect();
+            self.context.report(missing_fields(new.ident.span, &definition.name, &missing));
         }
         (ty, slots)
     }
+}
+
+fn missing_fields(span: Span, struct_name: &str, missing: &[&Field]) -> Problem {
+    const MOST_NAMED: usize = 8;
+    let named = missing.iter().take(MOST_NAMED).map(|field| format!("`{}`", field.name));
+    let others = (missing.len() > MOST_NAMED).then(|| format!("{} more", missing.len() - MOST_NAMED));
+    let noun = if missing.len() == 1 { "field" } else { "fields" };
+    Problem::new(span, format!("this `{struct_name}` lacks its {noun} {}", listed(named.chain(others), "and")))
+        .related(missing[0].ident.span, "declared here")
 }

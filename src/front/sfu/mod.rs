@@ -31,6 +31,7 @@ pub static SFU: Dialect = Dialect {
         for_step: parser::assignments,
         result: parser::result,
         has_block_statements: true,
+        hint: parser::hint,
         dump: dump::dump_tree,
     },
     rules: Rules {
@@ -44,7 +45,7 @@ pub static SFU: Dialect = Dialect {
         has_default_results: true,
         has_loop_index: false,
         main_results: &[Type::Int, Type::Void],
-        library: &["print_int", "print_string", "read_int"],
+        library: &[("print_int", "(int) void"), ("print_string", "(string) void"), ("read_int", "() int")],
         has_narrow_result: |_| false,
         trap_statuses: [255; 4],
     },

@@ -136,3 +136,19 @@ pub fn result<'t>(parser: &mut Parser<'_, 't>) -> Parsed<Option<Expr<'t>>> {
         }
     }
 }
+
+/// The habits of C and Go that make the middle token unexpected.
+pub fn hint(tokens: [Kind; 3]) -> Option<&'static str> {
+    use Kind::*;
+    Some(match tokens {
+        [_, Plus, Plus] | [_, Minus, Minus] | [_, Plus | Minus | Star | Slash | Percent, Assign] => {
+            "`=` is the only assignment: write `x = x + 1`"
+        }
+        [_, Int | Bool, Identifier] => "a type follows its name, as in `var count int;` and `func f(n int) void`",
+        [LeftParen | Comma, Identifier, Int | Bool | String] => {
+            "an `extern` lists the types of its parameters, with no names"
+        }
+        [_, Slash, Star] => "there are no block comments: start each line with `//`",
+        _ => return None,
+    })
+}
