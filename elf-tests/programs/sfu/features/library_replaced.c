@@ -1,0 +1,3 @@
+#include <stdio.h>
+
+void print_int(int value) { printf("<%d>", value); }
