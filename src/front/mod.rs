@@ -6,6 +6,7 @@
 //! With [`Depth::Outline`] the first step only matches the braces of each body. That is exact for a correct program,
 //! but a missing brace or quote would mislead it, so errors are reported from a reading with [`Depth::Whole`].
 
+mod braces;
 mod decaf;
 mod flow;
 #[expect(dead_code, reason = "generated code names every item, but runs only some")]

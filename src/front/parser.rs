@@ -106,6 +106,8 @@ pub struct Parser<'r, 't, G: 'static> {
     pub(super) depth: u32,
     /// The token at which the last error was found. A second one there would only follow from it.
     pub(super) last_error: Option<usize>,
+    /// Counted at the first error that needs to know.
+    pub(super) spare_closing_braces: Option<usize>,
     assigned: ArenaVec<'t, Name>,
 }
 
@@ -114,7 +116,19 @@ impl<'r, 't, G: Grammar> Parser<'r, 't, G> {
     pub fn new(grammar: &'static G, scanner: &'r mut Scanner, arena: &'t Bump) -> Self {
         let Scanner { text, tokens, problems, .. } = scanner;
         let assigned = ArenaVec::new_in(arena);
-        Self { grammar, text, arena, token: tokens[0], tokens, at: 0, problems, depth: 0, last_error: None, assigned }
+        Self {
+            grammar,
+            text,
+            arena,
+            token: tokens[0],
+            tokens,
+            at: 0,
+            problems,
+            depth: 0,
+            last_error: None,
+            spare_closing_braces: None,
+            assigned,
+        }
     }
 
     pub fn vec<T>(&self) -> ArenaVec<'t, T> {

@@ -10,6 +10,8 @@ pub struct Problems {
     pub list: Vec<Problem>,
     /// Names in text that a syntax error made the parser skip. It may have declared them.
     suspects: FxHashSet<Name>,
+    /// Whether a brace is missing or extra, so that statements may not be in the blocks that they were meant for.
+    pub doubts_blocks: bool,
     is_closed: bool,
 }
 

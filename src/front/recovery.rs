@@ -3,7 +3,6 @@
 use super::parser::{Grammar, Parsed, Parser, Stop};
 use super::skim;
 use super::token::{Kind, Token};
-use crate::source::Span;
 
 impl<G: Grammar> Parser<'_, '_, G> {
     /// Keeps the next token from being reported as undeclared.
@@ -110,21 +109,5 @@ impl<G: Grammar> Parser<'_, '_, G> {
                 return;
             }
         }
-    }
-
-    /// `"{" {entry} "}"`. Gives the span of it all.
-    #[inline]
-    pub fn braced(&mut self, mut entry: impl FnMut(&mut Self)) -> Parsed<Span> {
-        let open = self.expect(Kind::LeftBrace)?.span;
-        self.nested(|parser| {
-            while !parser.eat(Kind::RightBrace) {
-                if parser.is_at(Kind::End) || G::is_at_item(parser) {
-                    parser.fail(parser.expectation("`}`").related(open, "this brace is never closed"));
-                    break;
-                }
-                entry(parser);
-            }
-            Ok(parser.since(open))
-        })
     }
 }

@@ -68,7 +68,7 @@ pub fn variables<'t>(parser: &mut Parser<'_, 't>, declarations: &mut ArenaVec<'t
 /// `method = (type | "void") name "(" [type name {"," type name}] ")" block`
 fn method<'t>(parser: &mut Parser<'_, 't>) -> Parsed<Method<'t>> {
     let Some(result) = Type::named_by(parser.token.kind) else {
-        return Err(parser.expected("an import, a field or a method"));
+        return parser.expected_item("an import, a field or a method");
     };
     parser.advance();
     let ident = parser.ident(Kind::Identifier)?;

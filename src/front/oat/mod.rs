@@ -28,6 +28,8 @@ pub struct Oat;
 
 type Parser<'r, 't> = parser::Parser<'r, 't, Oat>;
 
+const HOW_TO_DECLARE: &str = "a variable is `global name = value;` outside a function, and `var name = value;` in one";
+
 static PRECEDENCE: Precedence = Precedence::new(&[
     &[BitOr],
     &[BitAnd],
@@ -82,6 +84,7 @@ impl Grammar for Oat {
                 "`=` is the only assignment: write `x = x + 1`"
             }
             [_, Null, _] => "`null` follows its type, as in `string null`",
+            [_, Var, _] => HOW_TO_DECLARE,
             [Dot, Length, _] => "write `length(array)`",
             [If, Question, _] => "`if?` is one word, with no space",
             _ => return None,

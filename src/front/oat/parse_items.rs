@@ -1,12 +1,10 @@
 //! The grammar of Oat's top-level declarations.
 
-use super::Parser;
 use super::ast::{Contents, Expr, ExprKind, Function, Item, NewArray};
+use super::{HOW_TO_DECLARE, Parser};
 use crate::front::parser::Parsed;
 use crate::front::token::Kind;
 use crate::source::Problem;
-
-const HOW_TO_DECLARE: &str = "a global variable is declared as `global name = value;`";
 
 impl<'t> Parser<'_, 't> {
     /// `program = {item}`
@@ -44,10 +42,7 @@ impl<'t> Parser<'_, 't> {
                 let (body, body_span) = self.body()?;
                 Ok(Item::Function(self.arena.alloc(Function { ident, parameters, result, body, body_span })))
             }
-            kind => {
-                let help = (kind == Kind::Var).then_some(HOW_TO_DECLARE);
-                Err(self.fail(self.expectation("`global`, `struct` or a function").maybe_help(help)))
-            }
+            _ => self.expected_item("`global`, `struct` or a function"),
         }
     }
 

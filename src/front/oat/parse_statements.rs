@@ -1,7 +1,7 @@
 //! The grammar of Oat's statements.
 
-use super::Parser;
 use super::ast::{Arm, Binding, Block, Expr, ExprKind, Loop, Statement, StatementKind};
+use super::{HOW_TO_DECLARE, Parser};
 use crate::front::parser::{Assigned, Parsed};
 use crate::front::token::{Ident, Kind};
 use crate::source::Problem;
@@ -39,9 +39,7 @@ impl<'t> Parser<'_, 't> {
                 StatementKind::Return(self.expression_unless(Kind::Semicolon)?)
             }
             Kind::Int | Kind::Bool | Kind::String | Kind::StructName if self.peek(1) == Kind::Identifier => {
-                return Err(
-                    self.fail(self.expectation("a statement").help("a variable is declared as `var name = value;`"))
-                );
+                return Err(self.fail(self.expectation("a statement").help(HOW_TO_DECLARE)));
             }
             _ => self.assignment_or_call()?,
         };

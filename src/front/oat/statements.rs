@@ -23,7 +23,10 @@ impl Checker<'_, '_> {
         let outer = self.typing.scopes.open();
         let (mut returns, mut last_start) = (Returns::Maybe, block.span);
         for statement in block.statements {
-            if returns == Returns::Always && !matches!(statement.kind, StatementKind::Skipped) {
+            if returns == Returns::Always
+                && !matches!(statement.kind, StatementKind::Skipped)
+                && !self.typing.context.problems.doubts_blocks
+            {
                 let problem = Problem::new(statement.start, "this statement can never run");
                 self.typing.context.report(problem.related(last_start, "this always returns"));
                 returns = Returns::Unknown;
@@ -31,7 +34,7 @@ impl Checker<'_, '_> {
             (returns, last_start) = (returns.max(self.statement(statement, block.span)), statement.start);
         }
         self.typing.scopes.close(outer);
-        returns
+        if self.typing.context.problems.doubts_blocks { Returns::Unknown } else { returns }
     }
 
     /// A variable that the statement declares is visible to the end of `scope`.

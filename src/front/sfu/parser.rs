@@ -109,7 +109,7 @@ pub fn locals<'t>(parser: &mut Parser<'_, 't>, declarations: &mut Declarations<'
 /// `method = "func" name "(" [name type {"," name type}] ")" result_type block`
 fn method<'t>(parser: &mut Parser<'_, 't>) -> Parsed<Method<'t>> {
     if !parser.eat(Kind::Func) {
-        return Err(parser.expected("`var`, `func` or `}`"));
+        return parser.expected_item("`var`, `func` or `}`");
     }
     let ident = parser.ident(Kind::Identifier)?;
     let parameters = parser
