@@ -23,7 +23,7 @@ impl Quoting {
         let noun = if is_string { "string" } else { "character literal" };
         let end = skim::quoted_end(text, start, self).map_err(|stop| {
             let span = Span::new(start, stop.min(skim::line_end(text, start)));
-            let quote = text[span.range()].chars().find_map(|c| stray::quote_hint(c));
+            let quote = text[span.range()].chars().find_map(stray::quote_hint);
             Problem::new(span, format!("this {noun} is never closed")).maybe_help(quote)
         })?;
         let (mut at, mut count) = (start + 1, 0);
