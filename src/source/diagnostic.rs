@@ -62,8 +62,10 @@ impl Diagnostics {
         problems.truncate(MAX_ERRORS);
 
         let mut cursor = source.cursor();
-        let mut label =
-            |span: Span, text| Label { start: cursor.position(span.start), end: cursor.position(span.end), text, span };
+        let mut label = |span, text| {
+            let span = source.whole_characters(span);
+            Label { start: cursor.position(span.start), end: cursor.position(span.end), text, span }
+        };
         let resolve = |problem: Problem| Diagnostic {
             message: problem.message,
             primary: label(problem.span, problem.label),
@@ -119,5 +121,19 @@ impl fmt::Display for Diagnostics {
 impl fmt::Debug for Diagnostics {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.debug_list().entries(self).finish()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_mark_inside_a_character_covers_all_of_it() {
+        let source = Source::decode("a.oat", "a\u{20ac}b".as_bytes()).unwrap();
+        let diagnostics = Diagnostics::new(&source, vec![Problem::new(Span::new(2, 3), "wrong")]);
+        let Label { start, end, .. } = diagnostics.list[0].primary;
+        assert_eq!((start.column, end.column), (2, 3));
+        assert!(diagnostics.render(false).contains("a\u{20ac}b\n  |  ^\n"));
     }
 }

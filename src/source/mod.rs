@@ -62,6 +62,14 @@ impl<'a> Source<'a> {
         LineCursor::new(self)
     }
 
+    /// Widens `span` so that it splits no character. After a syntax error, the byte that should have been a closing
+    /// brace may be part of anything.
+    fn whole_characters(&self, span: Span) -> Span {
+        let is_boundary = |&offset: &usize| self.text.is_char_boundary(offset);
+        let start = (0..=span.start as usize).rfind(is_boundary).unwrap_or_default();
+        Span::new(start, (span.end as usize..self.text.len()).find(is_boundary).unwrap_or(self.text.len()))
+    }
+
     fn lines(&self) -> &lines::LineIndex {
         self.lines.get_or_init(|| lines::LineIndex::new(&self.text))
     }
