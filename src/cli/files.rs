@@ -4,7 +4,7 @@ use std::fs::{self, File, Metadata, Permissions};
 use std::io::{self, ErrorKind, Read, Write};
 use std::os::fd::AsFd;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::args::is_standard_stream;
 
@@ -61,11 +61,23 @@ pub fn write(path: &Path, bytes: &[u8], is_executable: bool) -> Result<(), Strin
 
 /// Writes beside the file and then renames, so that it is always whole, and can be replaced while it runs.
 fn replace(path: &Path, bytes: &[u8], mode: u32) -> io::Result<()> {
-    let path =
-        if path.is_symlink() { path.canonicalize().unwrap_or_else(|_| path.to_owned()) } else { path.to_owned() };
+    let path = follow_links(path)?;
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let mut temporary =
         tempfile::Builder::new().prefix(".decafc").permissions(Permissions::from_mode(mode)).tempfile_in(folder)?;
     temporary.as_file_mut().write_all(bytes)?;
     temporary.into_temp_path().persist(path).map_err(|failure| failure.error)
+}
+
+/// The file that `path` stands for. Unlike with `canonicalize`, it need not exist yet.
+fn follow_links(path: &Path) -> io::Result<PathBuf> {
+    const MOST_LINKS: usize = 40;
+    let mut path = path.to_owned();
+    for _ in 0..MOST_LINKS {
+        match fs::read_link(&path) {
+            Ok(target) => path.set_file_name(target),
+            Err(_) => return Ok(path),
+        }
+    }
+    Err(io::Error::from_raw_os_error(libc::ELOOP))
 }
