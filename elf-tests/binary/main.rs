@@ -1,1 +1,22 @@
-//! Not written yet.
+//! Tests of what surrounds the languages: the files that decafc writes, its command line, its library and its limits.
+//!
+//! A test that needs more than Rust and `cc` says so and passes when the tool is missing. With `DECAFC_REQUIRE_TOOLS`
+//! set, it fails.
+
+mod command_line;
+mod determinism;
+mod dwarf;
+mod encodings;
+mod examples;
+mod executables;
+mod files;
+mod flat_programs;
+mod gdb;
+mod library;
+mod limits;
+mod linking;
+mod objects;
+mod reports;
+mod running;
+mod samples;
+mod support;
