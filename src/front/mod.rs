@@ -9,6 +9,7 @@
 mod braces;
 mod decaf;
 mod flow;
+mod lanes;
 #[expect(dead_code, reason = "generated code names every item, but runs only some")]
 pub mod lexer_runtime;
 mod literal;

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::lanes::{LANES, Lanes};
 use super::token::Kind;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -15,58 +16,62 @@ impl Name {
 
 #[derive(Clone, Default)]
 pub struct Names<'s> {
-    /// Most words fit in eight bytes, and are then hashed and compared as one number.
-    short: FxHashMap<u64, (Name, Kind)>,
+    /// Nearly every word fits in sixteen bytes, and is then hashed and compared as two numbers.
+    short: FxHashMap<(u64, u64), (Name, Kind)>,
     long: FxHashMap<&'s str, (Name, Kind)>,
     spellings: Vec<&'s str>,
-}
-
-/// The first `length` bytes of `text` as a number. No word has a zero byte, so the padding is unambiguous.
-#[inline]
-fn packed(text: &[u8], length: usize) -> u64 {
-    match text.first_chunk() {
-        Some(&chunk) => u64::from_le_bytes(chunk) & u64::MAX >> (64 - 8 * length),
-        None => text[..length].iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)),
-    }
 }
 
 impl<'s> Names<'s> {
     pub fn new(keywords: &[Kind]) -> Self {
         let mut names = Self::default();
         names.short.reserve(100);
-        for &keyword in keywords {
-            names.insert(keyword.spelling(), keyword);
-        }
+        keywords.iter().for_each(|&keyword| _ = names.read(keyword.spelling(), 0, keyword));
         names
     }
 
-    /// The name and kind of the word `text[start..end]`. A new word gets `kind`.
-    #[inline]
-    pub fn intern(&mut self, text: &'s str, start: usize, end: usize, kind: Kind) -> (Name, Kind) {
-        let known = match end - start {
-            length @ ..=8 => self.short.get(&packed(&text.as_bytes()[start..], length)),
-            _ => self.long.get(&text[start..end]),
-        };
-        known.copied().unwrap_or_else(|| self.insert(&text[start..end], kind))
+    /// The name, kind and end of the word that starts at `start`. A new word gets `kind`.
+    #[inline(always)]
+    pub fn read(&mut self, text: &'s str, start: usize, kind: Kind) -> (Name, Kind, usize) {
+        let lanes = Lanes::at(text.as_bytes(), start);
+        let length = lanes.word_length();
+        if length == LANES {
+            return self.read_long(text, start, kind);
+        }
+        let word = lanes.prefix(length);
+        let (key, end) = ((word as u64, (word >> 64) as u64), start + length);
+        let (name, kind) =
+            self.short.get(&key).copied().unwrap_or_else(|| self.add_short(key, &text[start..end], kind));
+        (name, kind, end)
+    }
+
+    #[cold]
+    fn add_short(&mut self, key: (u64, u64), word: &'s str, kind: Kind) -> (Name, Kind) {
+        *self.short.entry(key).or_insert((add(&mut self.spellings, word), kind))
+    }
+
+    #[inline(never)]
+    fn read_long(&mut self, text: &'s str, start: usize, kind: Kind) -> (Name, Kind, usize) {
+        let mut end = start;
+        while let length @ 1.. = Lanes::at(text.as_bytes(), end).word_length() {
+            end += length;
+        }
+        let word = &text[start..end];
+        let (name, kind) = *self.long.entry(word).or_insert_with(|| (add(&mut self.spellings, word), kind));
+        (name, kind, end)
     }
 
     /// The name of a word that the language itself defines.
     pub fn predefined(&mut self, word: &'static str) -> Name {
-        self.intern(word, 0, word.len(), Kind::Identifier).0
-    }
-
-    #[cold]
-    fn insert(&mut self, word: &'s str, kind: Kind) -> (Name, Kind) {
-        let entry = (Name(self.spellings.len() as u32), kind);
-        self.spellings.push(word);
-        match word.len() {
-            length @ ..=8 => self.short.insert(packed(word.as_bytes(), length), entry),
-            _ => self.long.insert(word, entry),
-        };
-        entry
+        self.read(word, 0, Kind::Identifier).0
     }
 
     pub fn spelling(&self, name: Name) -> &'s str {
         self.spellings[name.index()]
     }
+}
+
+fn add<'s>(spellings: &mut Vec<&'s str>, word: &'s str) -> Name {
+    spellings.push(word);
+    Name(spellings.len() as u32 - 1)
 }

@@ -2,6 +2,7 @@
 
 use std::convert::Infallible;
 
+use super::lanes::Lanes;
 use super::lexer_runtime::{LexerError, Loc};
 use super::literal::Quoting;
 use super::names::{Name, Names};
@@ -61,12 +62,14 @@ impl<'s> Scanner<'s> {
         let text = &self.text[..span.end as usize];
         let mut offset = span.start as usize;
         self.tokens.clear();
-        while let Some(found) = automaton(&text[offset..]) {
+        loop {
+            offset += Lanes::at(text.as_bytes(), offset).matching([b' ', b'\n', b'\t']).trailing_ones() as usize;
+            let Some(found) = automaton(&text[offset..]) else { break };
             let (start, mut kind, end) = found.unwrap_or_else(|error| (error.location, Kind::Invalid, error.location));
             let (start, mut name) = (offset + start, Name::default());
             offset += end;
             match kind {
-                Kind::Identifier | Kind::StructName => (name, kind) = self.names.intern(self.text, start, offset, kind),
+                Kind::Identifier | Kind::StructName => (name, kind, offset) = self.names.read(text, start, kind),
                 Kind::LeftBrace if depth == Depth::Outline && self.is_before_body() => {
                     (kind, offset) = (Kind::Body, skim::body_end(text, start, self.lexicon));
                 }

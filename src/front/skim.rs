@@ -1,5 +1,6 @@
 //! Finds the ends of comments, quoted text and function bodies without making tokens of them.
 
+use super::lanes::{LANES, Lanes};
 use super::literal::Quoting;
 use super::scanner::Lexicon;
 
@@ -43,32 +44,45 @@ pub fn quoted_end(text: &str, start: usize, quoting: &Quoting) -> Result<usize, 
 /// The end of the brace that matches the one at `start`, or else of the text. It is exact for a correct program.
 pub fn body_end(text: &str, start: usize, lexicon: &Lexicon) -> usize {
     let bytes = text.as_bytes();
-    let (mut at, mut depth) = (start, 0);
-    while let Some(found) = next_landmark(bytes, at) {
-        at = found + 1;
-        match bytes[found..] {
-            [b'{', ..] => depth += 1,
-            [b'}', ..] if depth == 1 => return at,
-            [b'}', ..] => depth -= 1,
-            [b'/', b'/', ..] => at = line_end(text, found),
-            [b'/', b'*', ..] => at = comment_end(text, found, lexicon.comments_nest).unwrap_or(text.len()),
-            [b'/', ..] => {}
-            _ => at = quoted_end(text, found, &lexicon.quoting).unwrap_or_else(|stop| stop),
+    let (mut at, mut depth) = (start + 1, 1);
+    while at < bytes.len() {
+        let mask = |find: fn(Lanes) -> u32| {
+            let lanes =
+                |part: usize| u64::from(find(Lanes::at(bytes, bytes.len().min(at + part * LANES)))) << (part * LANES);
+            lanes(0) | lanes(1) | lanes(2) | lanes(3)
+        };
+        // The last byte is left to the next step, which can see what follows it.
+        let comments = mask(|lanes| lanes.matching([b'/'])) & mask(|lanes| lanes.matching([b'/', b'*'])) >> 1;
+        let plain = (comments | mask(|lanes| lanes.matching([b'"', b'\''])) | 1 << 63).trailing_zeros();
+        let before = (1 << plain) - 1;
+        let (opening, closing) =
+            (mask(|lanes| lanes.matching([b'{'])) & before, mask(|lanes| lanes.matching([b'}'])) & before);
+        if closing.count_ones() >= depth
+            && let Some(length) = length_to_close(opening, closing, depth)
+        {
+            return at + length;
         }
+        depth = depth + opening.count_ones() - closing.count_ones();
+        at = bytes.len().min(at + plain as usize);
+        at = match bytes[at..] {
+            [b'/', b'/', ..] => line_end(text, at),
+            [b'/', b'*', ..] => comment_end(text, at, lexicon.comments_nest).unwrap_or(text.len()),
+            [b'"' | b'\'', ..] => quoted_end(text, at, &lexicon.quoting).unwrap_or_else(|stop| stop),
+            _ => at,
+        };
     }
     text.len()
 }
 
-/// The next brace, quote or slash. There are too many kinds for `memchr`, but this loop vectorises.
-#[inline]
-fn next_landmark(bytes: &[u8], mut at: usize) -> Option<usize> {
-    let is_landmark = |byte: u8| (byte == b'{') | (byte == b'}') | (byte == b'/') | (byte == b'"') | (byte == b'\'');
-    while let Some(chunk) = bytes[at..].first_chunk::<16>() {
-        let marks = u128::from_le_bytes(chunk.map(|byte| if is_landmark(byte) { 0xff } else { 0 }));
-        if marks != 0 {
-            return Some(at + marks.trailing_zeros() as usize / 8);
+/// Given a bit for each brace, how many bytes it takes to close `depth` levels.
+fn length_to_close(opening: u64, mut closing: u64, mut depth: u32) -> Option<usize> {
+    while closing != 0 {
+        let position = closing.trailing_zeros();
+        depth = depth.wrapping_sub(1);
+        if depth.wrapping_add((opening & ((1 << position) - 1)).count_ones()) == 0 {
+            return Some(position as usize + 1);
         }
-        at += 16;
+        closing &= closing - 1;
     }
-    bytes[at..].iter().position(|&byte| is_landmark(byte)).map(|length| at + length)
+    None
 }

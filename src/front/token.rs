@@ -38,7 +38,7 @@ kinds! {
     Invalid "an invalid token",
     /// A whole function body, braces included, that is left to be read later.
     Body "a function body",
-    /// The lexers match just the opening of these four, and the scanner finds their ends.
+    /// The lexers match just the opening of these four and of names, and the scanner finds their ends.
     LineComment "a comment",
     BlockComment "a comment",
     CharLiteral "a character",

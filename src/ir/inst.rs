@@ -32,6 +32,11 @@ impl Value {
         self.0 as usize
     }
 
+    /// The index of the instruction, or for a constant `spare`, which must be no less than any index.
+    pub fn index_or(self, spare: usize) -> usize {
+        spare.min(self.0 as usize)
+    }
+
     pub fn as_inline(self) -> Option<i32> {
         (!self.is_inst()).then_some(self.immediate())
     }

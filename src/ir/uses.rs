@@ -1,6 +1,6 @@
 //! Counts the uses of each value, and deletes what nothing needs.
 
-use super::{Function, Inst, Op, Value};
+use super::{Function, Inst, Value};
 
 #[derive(Default)]
 pub struct UseCounts {
@@ -14,7 +14,7 @@ impl UseCounts {
     pub fn prune(&mut self, function: &mut Function) {
         self.count(function);
         for (inst, &count) in function.insts.iter_mut().zip(&self.counts) {
-            if count == 0 && !inst.op.has_effect() {
+            if (count == 0) & !inst.op.has_effect() {
                 *inst = Inst::NOP;
             }
         }
@@ -22,28 +22,36 @@ impl UseCounts {
 
     /// Counts the uses by instructions that are needed.
     pub fn count(&mut self, function: &Function) {
+        // Inline operands are counted too, in spare entries, since telling them apart would mispredict.
+        let spare = function.insts.len();
         self.counts.clear();
-        self.counts.resize(function.insts.len(), 0);
+        self.counts.resize(spare + 4, 0);
         for (index, inst) in function.insts.iter().enumerate().rev() {
-            if self.counts[index] == 0 && !inst.op.has_effect() {
-                continue;
+            let is_needed = (self.counts[index] != 0) | inst.op.has_effect();
+            for (arg, spare) in inst.args.iter().zip(spare..) {
+                self.counts[arg.index_or(spare)] += u32::from(is_needed);
             }
-            if inst.op != Op::Phi {
-                function.for_each_operand(inst, |operand| self.counts[operand.index()] += 1);
-                continue;
+            if inst.op.has_list() & is_needed {
+                self.count_list(function, index);
             }
-            self.revived.push(Value::of(index));
-            while let Some(user) = self.revived.pop() {
-                function.for_each_operand(&function[user], |operand| {
-                    self.counts[operand.index()] += 1;
-                    if operand.index() > index
-                        && self.counts[operand.index()] == 1
-                        && !function[operand].op.has_effect()
-                    {
-                        self.revived.push(operand);
-                    }
-                });
-            }
+        }
+    }
+
+    fn count_list(&mut self, function: &Function, index: usize) {
+        for input in function.list(&function.insts[index]).iter().filter(|input| input.is_inst()) {
+            self.count_passed(function, *input, index);
+        }
+        while let Some(user) = self.revived.pop() {
+            function.for_each_operand(&function[user], |operand| self.count_passed(function, operand, index));
+        }
+    }
+
+    /// Counts a use of a value that the sweep, which is at `index`, may have passed.
+    #[inline]
+    fn count_passed(&mut self, function: &Function, value: Value, index: usize) {
+        self.counts[value.index()] += 1;
+        if value.index() > index && self.counts[value.index()] == 1 && !function[value].op.has_effect() {
+            self.revived.push(value);
         }
     }
 

@@ -65,6 +65,7 @@ const INLINE: &str = "inline";
 /// - `promote`, `idioms` and `widen` want loops without checks, and `widen` wants them without branches.
 const PASSES: &[(&str, Pass)] = &[
     ("thread", thread::run),
+    ("thread-again", thread::run),
     ("unroll", unroll::run),
     ("unroll-outer", unroll::run),
     ("scalars", scalars::run),

@@ -5,7 +5,7 @@ use super::alias::{Regions, are_apart};
 use super::counter::is_outside;
 use super::invariants::{self, LARGEST_LOOP};
 use super::rewrite::{Changes, Copier, Workshop};
-use crate::ir::{BlockId, Flags, Function, Inst, LoopId, Op, Value};
+use crate::ir::{BlockId, Edge, Flags, Function, Inst, Label, LoopId, Op, Value};
 
 /// More would push the loop's own variables out of their registers.
 const MOST_PROMOTED: usize = 6;
@@ -15,7 +15,7 @@ pub fn run(function: &Function, facts: &Facts, workshop: &mut Workshop) -> bool 
     let mut unmoved = vec![false; function.insts.len()];
     let candidates: Vec<_> = function.loop_ids().map(|id| candidates(function, id, facts, &mut unmoved)).collect();
     candidates.iter().any(|stores| !stores.is_empty())
-        && workshop.rewrite(function, &mut Promoter { candidates, promoted: Vec::new() })
+        && workshop.rewrite(function, &mut Promoter { candidates, promoted: Vec::new(), exits: Vec::new() })
 }
 
 /// One store for each place that the loop reaches in no other way.
@@ -52,6 +52,7 @@ struct Promoter {
     candidates: Vec<Vec<Value>>,
     /// For each cell, a store to its place, and the loop that it is kept through.
     promoted: Vec<(Value, LoopId)>,
+    exits: Vec<(Label, Edge)>,
 }
 
 impl Promoter {
@@ -60,13 +61,24 @@ impl Promoter {
         self.promoted.iter().position(|&(store, _)| is_access && function[store].memory() == access.memory())
     }
 
-    /// Stores all but the first `kept` cells, and drops them.
-    fn write_back(&self, copier: &mut Copier, kept: usize) {
-        for (&(store, _), (_, value)) in self.promoted[kept..].iter().zip(copier.shop.cells.split_off(kept)) {
-            let mut inst = copier.translate(store);
-            inst.args[0] = value;
-            copier.writer().add(Inst { flags: Flags::NONE, ..inst });
+    /// An edge that leaves the loop of the latest cells goes first to a block after it, which stores them.
+    fn route(&mut self, copier: &mut Copier, edge: Edge) -> (Label, u32) {
+        if self.promoted.last().is_none_or(|&(_, id)| copier.source[id].contains(edge.to)) {
+            return copier.edge(edge);
         }
+        let label = copier.writer().label();
+        self.exits.push((label, edge));
+        (label, copier.shop.depart([]))
+    }
+}
+
+/// Stores the latest cells, one for each of `stores`, and drops them.
+fn write_back(copier: &mut Copier, stores: &[(Value, LoopId)]) {
+    let cells = copier.shop.cells.split_off(copier.shop.cells.len() - stores.len());
+    for (&(store, _), (_, value)) in stores.iter().zip(cells) {
+        let mut inst = copier.translate(store);
+        inst.args[0] = value;
+        copier.writer().add(Inst { flags: Flags::NONE, ..inst });
     }
 }
 
@@ -79,18 +91,10 @@ impl Changes for Promoter {
     }
 
     fn leave(&mut self, copier: &mut Copier, block: BlockId) {
-        let source = copier.source;
-        let kept = |to: BlockId| self.promoted.iter().take_while(|&&(_, id)| source[id].contains(to)).count();
-        if source.terminator(block).op == Op::Return {
-            self.write_back(copier, 0);
+        if copier.source.terminator(block).op == Op::Return {
+            write_back(copier, &self.promoted);
         }
-        if source[block].edges().iter().all(|edge| kept(edge.to) == self.promoted.len()) {
-            return copier.terminator(block);
-        }
-        copier.split_edges(block, |copier, edge| {
-            self.write_back(copier, kept(edge.to));
-            copier.follow(edge);
-        });
+        copier.routed_terminator(block, |copier, edge| self.route(copier, edge));
     }
 
     fn whole_loop(&mut self, copier: &mut Copier, id: LoopId) {
@@ -103,7 +107,18 @@ impl Changes for Promoter {
                 self.promoted.push((store, id));
             }
         }
+        if self.promoted.len() == outer {
+            return copier.repeat(self, id);
+        }
+        let outer_exits = std::mem::take(&mut self.exits);
         copier.repeat(self, id);
-        self.promoted.truncate(outer);
+        let (exits, stores) = (std::mem::replace(&mut self.exits, outer_exits), self.promoted.split_off(outer));
+        for (label, edge) in exits {
+            if copier.shop.arrive(label) {
+                write_back(copier, &stores);
+                let (label, tag) = self.route(copier, edge);
+                copier.writer().jump(label, tag);
+            }
+        }
     }
 }

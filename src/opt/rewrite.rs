@@ -283,11 +283,19 @@ impl<'a> Copier<'a> {
     }
 
     pub fn terminator(&mut self, block: BlockId) {
+        self.routed_terminator(block, Self::edge);
+    }
+
+    /// Copies the terminator of `block`, with the label and the tag that `route` gives for each edge.
+    pub fn routed_terminator(&mut self, block: BlockId, mut route: impl FnMut(&mut Self, Edge) -> (Label, u32)) {
         let (inst, edges) = (self.translate(Value::of(self.source[block].last())), self.source[block].edges);
         match inst.op {
-            Op::Jump => self.follow(edges[0]),
+            Op::Jump => {
+                let (label, tag) = route(self, edges[0]);
+                self.shop.writer.jump(label, tag);
+            }
             Op::Branch => {
-                let targets = edges.map(|edge| self.edge(edge));
+                let targets = edges.map(|edge| route(self, edge));
                 self.shop.writer.branch(inst.test(), targets);
             }
             _ => self.shop.writer.leave(inst),

@@ -12,18 +12,22 @@ pub fn run(function: &Function, _: &Facts, workshop: &mut Workshop) -> bool {
     is_skippable.contains(&true) && workshop.rewrite(function, &mut Threader { is_skippable })
 }
 
-/// Whether the block is one phi and a test of it, and nothing else needs the phi.
+/// Whether the block is an empty join, or is one phi and a test of it and nothing else needs the phi.
 fn is_skippable(function: &Function, block: BlockId, workshop: &Workshop) -> bool {
+    if function.loop_at(block).is_some() {
+        return false;
+    }
     let mut contents = function[block].insts().map(Value::of).filter(|&value| function[value].op > Op::Site);
     let (Some(phi), Some(branch)) = (contents.next(), contents.next().map(|value| &function[value])) else {
-        return false;
+        // The way into a loop and the way back to its start stay blocks of their own.
+        let is_join = function.predecessors(block).len() > 1;
+        return matches!(*function[block].edges(), [edge] if is_join && function.loop_at(edge.to).is_none());
     };
     let is_decided = |&input: &Value| !input.is_inst() || function[input].op == Op::Compare;
     (function[phi].op, branch.op) == (Op::Phi, Op::Branch)
         && branch.args[0] == phi
         && !branch.args[1].is_inst()
         && workshop.uses.of(phi) == 1
-        && function.loop_at(block).is_none()
         && function.list(&function[phi]).iter().any(is_decided)
 }
 

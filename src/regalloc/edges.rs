@@ -9,7 +9,10 @@ impl Scan<'_> {
         let function = self.function;
         for block in function.block_ids() {
             for (side, &edge) in function[block].edges().iter().enumerate() {
-                self.add_moves(block, edge);
+                // A block with one way in and no phis starts as that way ends.
+                if function.predecessors(edge.to).len() > 1 || function.phis(edge.to).next().is_some() {
+                    self.add_moves(block, edge);
+                }
                 let moves = &mut self.allocation.edge_moves;
                 let start = moves.len();
                 self.moves.sequence(self.machine.scratch, |step| moves.push(step));
@@ -33,9 +36,10 @@ impl Scan<'_> {
         let function = self.function;
         let (exit, entry) = (self.states[from.index()].exit, self.states[edge.to.index()].entry);
         let own = function[edge.to].insts();
-        for reg in entry.busy.iter() {
+        for reg in (entry.busy - entry.shared_with(&exit)).iter() {
             let value = entry.holders[reg.index()];
-            if !exit.holds(reg, value) && !(own.contains(&value.index()) && function[value].op == Op::Phi) {
+            let is_own_phi = own.contains(&value.index()) && function[value].op == Op::Phi;
+            if !is_own_phi {
                 let from = self.source(&exit, value);
                 self.moves.add(Move { from, to: Location::Register(reg), ty: function[value].ty });
             }

@@ -2,7 +2,7 @@
 
 use super::scan::{BEYOND_LOOP, Scan, State};
 use super::{Reg, RegSet};
-use crate::ir::{BlockId, Loop, Value};
+use crate::ir::{BlockId, Loop, Op, Value};
 
 impl Scan<'_> {
     pub(super) fn enter(&mut self, block: BlockId) {
@@ -21,6 +21,9 @@ impl Scan<'_> {
 
         let inherited = self.states[leader.index()].exit;
         self.inherit(&inherited, function[block].start);
+        if predecessors.len() == 1 && function.insts[function[block].start as usize].op > Op::Phi {
+            return;
+        }
         if let Some(id) = function.loop_at(block) {
             self.enter_loop(&function[id], self.liveness.loop_clobbers[id.0 as usize], &inherited);
             self.reserved = self.state.busy;
@@ -33,12 +36,12 @@ impl Scan<'_> {
     }
 
     fn inherit(&mut self, inherited: &State, start: u32) {
-        self.state.busy.iter().for_each(|reg| self.release(reg));
+        self.state = *inherited;
         for reg in inherited.busy.iter() {
-            let value = inherited.holders[reg.index()];
-            if self.range(value).end >= start {
-                self.occupy(reg, value);
-            }
+            let range = self.range(inherited.holders[reg.index()]);
+            range.register = reg;
+            let dead = RegSet::of(&[reg]).only_if(range.end < start);
+            self.state.busy = self.state.busy - dead;
         }
     }
 
@@ -48,14 +51,17 @@ impl Scan<'_> {
         let mut doubtful = RegSet::EMPTY;
         for &from in function.predecessors(block).iter().filter(|&&from| from != leader) {
             let other = &self.states[from.index()].exit;
-            for reg in (self.state.busy - doubtful).iter() {
+            for reg in (self.state.busy - self.state.shared_with(other)).iter() {
                 let value = self.state.holders[reg.index()];
-                if !other.holds(reg, value) && other.find(value).is_none() {
+                if value.index() >= function[from].end as usize && !function.is_floating(value) {
+                    // That path never made it, so its range only passes over this block.
+                    self.state.busy.remove(reg);
+                } else if other.find(value).is_none() {
                     doubtful.insert(reg);
                 }
             }
         }
-        for reg in doubtful.iter() {
+        for reg in (doubtful & self.state.busy).iter() {
             let value = self.state.holders[reg.index()];
             if self.in_loop.is_none() || self.distance(value, function[block].start as usize) >= BEYOND_LOOP {
                 self.release(reg);
@@ -80,7 +86,7 @@ impl Scan<'_> {
             return;
         }
         for phi in function.phis(block) {
-            if self.range(phi).register.is_some() {
+            if self.register_of(phi).is_some() {
                 continue;
             }
             match self.claim(phi, function[block].start as usize, self.machine.allocatable - placed) {
@@ -133,10 +139,10 @@ impl Scan<'_> {
         }
         self.place_phis(around.header, 0, inherited);
 
-        let of_phis = self.function.phis(around.header).filter_map(|phi| self.liveness.ranges[phi.index()].register);
+        let of_phis = self.function.phis(around.header).filter_map(|phi| self.register_of(phi));
         let choices = of_phis.fold(self.machine.allocatable, |choices, reg| choices - RegSet::of(&[reg]));
         for (value, _) in wanted {
-            if self.range(value).register.is_some() {
+            if self.register_of(value).is_some() {
                 continue;
             }
             let safe = choices - clobbers;

@@ -3,8 +3,10 @@
 //! A position is an instruction's index. Loops are contiguous, so a value that is used in a loop and defined before
 //! it is simply live to the loop's end, and no fixed point is needed (Schwarz, Kamm and Engelke, "TPDE", 2025).
 
+use std::hint::select_unpredictable;
+
 use super::{Demand, Machine, Reg, RegSet};
-use crate::ir::{BlockId, Function, LoopId, Op, Value};
+use crate::ir::{BlockId, Edge, Function, LoopId, Op, Value};
 
 #[derive(Clone, Copy)]
 pub struct Range {
@@ -12,14 +14,18 @@ pub struct Range {
     pub end: u32,
     /// The earliest use that the scan has not passed: an index into `Liveness::uses`.
     next_use: u32,
+    /// The backward sweep's latest use, which is the next one in layout order.
+    nearest_use: u32,
     /// Values that would best share a register name one of their number, whose `preferred` speaks for all.
     pub group: u32,
     pub preferred: Option<Reg>,
-    /// The registers that something destroys while the value is live.
+    /// The registers that something destroys while the value is live, or one that wants to share its register.
     pub clobbered: RegSet,
-    /// The scan keeps these two up to date: where the value is, and when it was last read from a register.
-    pub register: Option<Reg>,
+    /// The scan keeps these two up to date: where the value was last put, and when it was last read from a register.
+    pub register: Reg,
     pub last_read: u32,
+    /// A bit for each operand of the value's own instruction that no path from there needs again.
+    pub dying: u8,
 }
 
 #[derive(Clone, Copy)]
@@ -36,7 +42,18 @@ pub struct Liveness {
     /// By loop, the registers that something in it destroys.
     pub loop_clobbers: Vec<RegSet>,
     /// Each set of registers that an instruction destroys, and the nearest position ahead that does.
-    clobbers_ahead: Vec<(RegSet, u32)>,
+    clobbers_ahead: [(RegSet, u32); 3],
+}
+
+/// What a use needs to know of its block.
+#[derive(Clone, Copy)]
+struct Surroundings {
+    in_loop: Option<LoopId>,
+    /// Where the innermost loop starts, or 0.
+    loop_start: u32,
+    end: u32,
+    /// A value whose range ends before here is dead once the block has ended.
+    horizon: u32,
 }
 
 impl Liveness {
@@ -44,25 +61,32 @@ impl Liveness {
         let unused = |group| Range {
             end: 0,
             next_use: 0,
+            nearest_use: u32::MAX,
             group,
             preferred: None,
             clobbered: RegSet::EMPTY,
-            register: None,
+            register: Reg::R0,
             last_read: 0,
+            dying: 0,
         };
         self.ranges.clear();
         self.ranges.extend((0..function.insts.len() as u32).map(unused));
         self.uses.clear();
         self.uses.push(Use { position: u32::MAX, next: 0 });
         self.loop_clobbers.resize(function.loops.len(), RegSet::EMPTY);
-        self.clobbers_ahead.clear();
+        self.clobbers_ahead = [(RegSet::EMPTY, u32::MAX); 3];
 
-        for block in function.block_ids().rev() {
-            self.note_phi_inputs(function, block);
-            for at in function[block].insts().rev() {
-                self.note_inst(function, at, demands[at], function[block].in_loop, machine);
+        for id in function.block_ids().rev() {
+            let block = &function[id];
+            let resumes_at = |edge: &Edge| if edge.to > id { function[edge.to].start } else { block.last() as u32 };
+            let horizon = block.edges().iter().map(resumes_at).min().unwrap_or(u32::MAX);
+            let loop_start = block.in_loop.map_or(0, |around| function[around].start);
+            let around = Surroundings { in_loop: block.in_loop, loop_start, end: block.end, horizon };
+            self.note_phi_inputs(function, id, around);
+            for at in block.insts().rev() {
+                self.note_inst(function, at, demands[at], around, machine);
             }
-            if let Some(id) = function.loop_at(block) {
+            if let Some(id) = function.loop_at(id) {
                 self.loop_clobbers[id.0 as usize] = self.clobbered_before(function[id].end);
             }
         }
@@ -77,19 +101,19 @@ impl Liveness {
         self.uses[*cursor as usize].position
     }
 
+    #[inline]
     fn clobbered_before(&self, end: u32) -> RegSet {
-        let within = self.clobbers_ahead.iter().filter(|&&(_, position)| position < end);
-        within.fold(RegSet::EMPTY, |all, &(set, _)| all | set)
+        self.clobbers_ahead.iter().fold(RegSet::EMPTY, |all, &(set, position)| all | set.only_if(position < end))
     }
 
-    fn note_phi_inputs(&mut self, function: &Function, block: BlockId) {
+    fn note_phi_inputs(&mut self, function: &Function, block: BlockId, around: Surroundings) {
         for edge in function[block].edges() {
             for phi in function.phis(edge.to) {
                 let input = function.phi_input(phi, edge.slot);
                 if function.is_floating(input) {
                     continue;
                 }
-                self.note_use(function, input, function[block].last(), function[block].in_loop);
+                self.note_use(function, input, function[block].last(), around);
                 if edge.to <= block {
                     self.ranges[input.index()].group = phi.index() as u32;
                 } else if self.ranges[input.index()].group == input.index() as u32 {
@@ -99,59 +123,62 @@ impl Liveness {
         }
     }
 
-    #[inline]
-    fn note_inst(
+    #[inline(always)]
+    fn note_inst(&mut self, function: &Function, at: usize, demand: Demand, around: Surroundings, machine: &Machine) {
+        let (inst, Range { end, group, .. }) = (&function.insts[at], self.ranges[at]);
+        let clobbered = self.clobbered_before(end);
+        self.ranges[at].clobbered |= clobbered;
+        self.ranges[(group as usize).min(at)].clobbered |= clobbered;
+        let mut dying = 0;
+        for operand in demand.operands() {
+            dying |= u8::from(self.note_use(function, inst.args[operand], at, around)) << operand;
+        }
+        self.ranges[at].dying = dying;
+        // Two-address code overwrites its first operand.
+        let overwritten = select_unpredictable((dying & 1 != 0) & inst.op.is_binary(), inst.args[0].index_or(at), at);
+        self.ranges[overwritten].group = group;
+        if !demand.clobbers.is_empty() {
+            self.note_clobbers(function, at, demand.clobbers, around, machine);
+        }
+    }
+
+    fn note_clobbers(
         &mut self,
         function: &Function,
         at: usize,
-        demand: Demand,
-        in_loop: Option<LoopId>,
+        clobbers: RegSet,
+        around: Surroundings,
         machine: &Machine,
     ) {
         let inst = &function.insts[at];
-        self.ranges[at].clobbered = self.clobbered_before(self.ranges[at].end);
-        for operand in demand.operands() {
-            let value = inst.args[operand];
-            let is_last = self.note_use(function, value, at, in_loop);
-            // Two-address code overwrites its first operand.
-            if is_last && operand == 0 && inst.op.is_binary() {
-                self.ranges[value.index()].group = self.ranges[at].group;
-            }
-        }
-        if demand.clobbers.is_empty() {
-            return;
-        }
         if inst.op == Op::Call {
             for (number, &argument) in function.list(inst).iter().enumerate() {
-                if !function.is_floating(argument) && self.note_use(function, argument, at, in_loop) {
+                if !function.is_floating(argument) && self.note_use(function, argument, at, around) {
                     self.ranges[argument.index()].preferred = machine.arguments.get(number).copied();
                 }
             }
         }
         // Outside calls, even an operand that dies here has to keep clear.
         let position = (at as u32).saturating_sub(u32::from(inst.op != Op::Call));
-        match self.clobbers_ahead.iter_mut().find(|(set, _)| *set == demand.clobbers) {
-            Some(known) => known.1 = position,
-            None => self.clobbers_ahead.push((demand.clobbers, position)),
-        }
+        let entry = self.clobbers_ahead.iter_mut().find(|(set, _)| *set == clobbers || set.is_empty());
+        *entry.expect("instructions destroy at most three different sets") = (clobbers, position);
     }
 
-    /// Records a use, and tells whether the value dies there.
-    #[inline]
-    fn note_use(&mut self, function: &Function, value: Value, at: usize, mut in_loop: Option<LoopId>) -> bool {
+    /// Records a use, and tells whether the value dies there, on this path at least.
+    #[inline(always)]
+    fn note_use(&mut self, function: &Function, value: Value, at: usize, around: Surroundings) -> bool {
         let range = &mut self.ranges[value.index()];
         self.uses.push(Use { position: at as u32, next: range.next_use });
         range.next_use = self.uses.len() as u32 - 1;
-        if range.end != 0 {
-            return false;
+        // A floating value counts as made before every loop.
+        let made_at = value.index() as u32 * u32::from(!function[value].op.is_floating());
+        if (range.end == 0) & (made_at < around.loop_start) {
+            let loops = std::iter::successors(around.in_loop.map(|id| &function[id]), |inner| {
+                inner.parent.map(|id| &function[id])
+            });
+            range.end = loops.take_while(|each| made_at < each.start).last().map_or(0, |outermost| outermost.end - 1);
         }
-        range.end = at as u32;
-        while let Some(around) = in_loop.map(|id| &function[id]) {
-            if value.index() >= around.start as usize && !function[value].op.is_floating() {
-                break;
-            }
-            (range.end, in_loop) = (around.end - 1, around.parent);
-        }
-        range.end == at as u32
+        range.end = range.end.max(at as u32);
+        (std::mem::replace(&mut range.nearest_use, at as u32) >= around.end) & (range.end < around.horizon)
     }
 }

@@ -70,7 +70,20 @@ impl RegSet {
 
     /// The part of this set that is in `preferred`, or all of it if that would be nothing.
     pub fn preferring(self, preferred: Self) -> Self {
-        if (self & preferred).is_empty() { self } else { self & preferred }
+        (self & preferred).or(self)
+    }
+
+    /// This set, or `fallback` if it is empty. Like the next two, it takes no branch.
+    pub fn or(self, fallback: Self) -> Self {
+        std::hint::select_unpredictable(self.is_empty(), fallback, self)
+    }
+
+    pub fn only_if(self, condition: bool) -> Self {
+        Self(self.0 & u16::from(condition).wrapping_neg())
+    }
+
+    pub fn of_any(reg: Option<Reg>) -> Self {
+        Self((1u32 << reg.map_or(Reg::COUNT, Reg::index)) as u16)
     }
 
     pub fn iter(mut self) -> impl Iterator<Item = Reg> {

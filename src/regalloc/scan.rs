@@ -1,9 +1,11 @@
 //! The forward sweep, inside blocks.
 
+use std::hint::select_unpredictable;
+
 use super::liveness::{Liveness, Range};
 use super::moves::ParallelMoves;
 use super::{Allocation, Allocator, Assignment, BlockMoves, Demand, Home, Location, Machine, Move, Reg, RegSet};
-use crate::ir::{Function, Inst, Loop, Op, Type, Value};
+use crate::ir::{Edge, Function, Inst, Loop, Op, Type, Value};
 
 /// Which value each register holds.
 #[derive(Clone, Copy)]
@@ -16,11 +18,40 @@ impl State {
     pub const EMPTY: Self = Self { busy: RegSet::EMPTY, holders: [Value::ZERO; Reg::COUNT] };
 
     pub fn holds(&self, reg: Reg, value: Value) -> bool {
-        self.busy.contains(reg) && self.holders[reg.index()] == value
+        self.busy.contains(reg) & (self.holders[reg.index()] == value)
     }
 
     pub fn find(&self, value: Value) -> Option<Reg> {
-        self.busy.iter().find(|reg| self.holders[reg.index()] == value)
+        (self.matching(|index| self.holders[index] == value) & self.busy).first()
+    }
+
+    /// The registers that hold the same value in both states.
+    pub fn shared_with(&self, other: &Self) -> RegSet {
+        self.matching(|index| self.holders[index] == other.holders[index]) & self.busy & other.busy
+    }
+
+    /// Tries every register, which vectorises and takes no branch.
+    #[inline(always)]
+    fn matching(&self, test: impl Fn(usize) -> bool) -> RegSet {
+        RegSet((0..Reg::COUNT).fold(0, |set, index| set | u16::from(test(index)) << index))
+    }
+}
+
+/// The registers that an instruction reads.
+#[derive(Default)]
+struct Reads {
+    /// By operand.
+    registers: [Option<Reg>; 4],
+    all: RegSet,
+    dying: RegSet,
+}
+
+impl Reads {
+    #[inline(always)]
+    fn note(&mut self, operand: usize, reg: Reg, dying_operands: u8) {
+        self.registers[operand % 4] = Some(reg);
+        self.all.insert(reg);
+        self.dying |= RegSet::of(&[reg]).only_if(dying_operands >> operand & 1 != 0);
     }
 }
 
@@ -42,10 +73,15 @@ pub struct Scan<'a> {
     pub in_loop: Option<&'a Loop>,
     /// The registers that the current loop's header has filled, which new values had better leave alone.
     pub reserved: RegSet,
+    /// The end of the first block if the function can return straight from it, and else 0.
+    early_exit_at: usize,
 }
 
 /// The distance to the next use of a value that the current loop has no use for.
 pub const BEYOND_LOOP: u64 = 1 << 40;
+
+/// An exit after more instructions than this is not early.
+const EARLY_EXIT_INSTS: u32 = 24;
 
 impl<'a> Scan<'a> {
     pub fn new(
@@ -66,7 +102,27 @@ impl<'a> Scan<'a> {
         allocation.blocks.clear();
         (allocation.used, allocation.outgoing_count) = (RegSet::EMPTY, 0);
         let (state, in_loop, reserved) = (State::EMPTY, None, RegSet::EMPTY);
-        Self { function, demands, machine, liveness, states, moves, spilled, allocation, state, in_loop, reserved }
+        let entry = &function.blocks[0];
+        let is_exit = |edge: &Edge| {
+            let makes_calls = || function.insts[function[edge.to].insts()].iter().any(|inst| inst.op == Op::Call);
+            function.terminator(edge.to).op == Op::Return && !makes_calls()
+        };
+        let early_exit_at =
+            if entry.edges().iter().any(is_exit) && entry.end < EARLY_EXIT_INSTS { entry.last() } else { 0 };
+        Self {
+            early_exit_at,
+            function,
+            demands,
+            machine,
+            liveness,
+            states,
+            moves,
+            spilled,
+            allocation,
+            state,
+            in_loop,
+            reserved,
+        }
     }
 
     pub fn run(&mut self) {
@@ -104,12 +160,18 @@ impl<'a> Scan<'a> {
         self.state.busy.insert(reg);
         self.state.holders[reg.index()] = value;
         self.allocation.used.insert(reg);
-        self.range(value).register = Some(reg);
+        self.range(value).register = reg;
     }
 
     pub fn release(&mut self, reg: Reg) {
         self.state.busy.remove(reg);
-        self.range(self.state.holders[reg.index()]).register = None;
+    }
+
+    /// Releasing a register does not tell its value, so what the value remembers is checked here.
+    #[inline(always)]
+    pub fn register_of(&self, value: Value) -> Option<Reg> {
+        let reg = self.liveness.ranges[value.index()].register;
+        self.state.holds(reg, value).then_some(reg)
     }
 
     /// Where `value` is when no register holds it. From now on it will be there.
@@ -134,73 +196,57 @@ impl<'a> Scan<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn instruction(&mut self, at: usize, inst: &Inst) {
         let demand = self.demands[at];
         if !(demand.clobbers & self.state.busy).is_empty() {
             self.vacate(at, demand.clobbers, at as u32);
         }
-        let mut assignment = Assignment::default();
-        let (mut pinned, mut dying, mut is_complete) = (demand.clobbers, RegSet::EMPTY, true);
+        let (mut read, mut is_complete) = (Reads::default(), true);
+        let dying = self.liveness.ranges[at].dying;
         for operand in demand.operands() {
-            let range = self.range(inst.args[operand]);
-            assignment.operands[operand] = range.register;
-            match range.register {
+            match self.register_of(inst.args[operand]) {
                 Some(reg) => {
-                    range.last_read = at as u32;
-                    pinned.insert(reg);
-                    dying.0 |= u16::from(range.end == at as u32) << reg as u8;
+                    self.range(inst.args[operand]).last_read = at as u32;
+                    read.note(operand, reg, dying);
                 }
                 None => is_complete = false,
             }
         }
         if !is_complete {
-            dying |= self.reload_operands(at, inst, pinned, &mut assignment);
+            self.reload_operands(at, inst, &mut read);
         }
-        assignment.busy = self.state.busy;
+        let busy = self.state.busy;
         // What a terminator reads, its edges may still need.
-        if !inst.op.is_terminator() {
-            dying.iter().for_each(|reg| self.release(reg));
-        }
-        if inst.op.has_result() {
-            let [a, b, c, d] = assignment.operands;
-            let overwritten = match inst.op {
-                Op::Select => [d, c],
-                op if op.is_commutative() => [a, b],
-                _ => [a, None],
-            };
-            assignment.result = self.define(at, overwritten);
-        }
-        self.allocation.assignments[at] = assignment;
+        self.state.busy = busy - read.dying.only_if(!inst.op.is_terminator());
+        let [a, b, c, d] = read.registers;
+        let overwritten =
+            if inst.op == Op::Select { [d, c] } else { [a, select_unpredictable(inst.op.is_commutative(), b, None)] };
+        let result = self.define(at, overwritten);
+        self.allocation.assignments[at] = Assignment { result, operands: read.registers, busy };
     }
 
-    /// Finds a place for each operand that no register holds, and gives the registers of those that die here.
-    fn reload_operands(&mut self, at: usize, inst: &Inst, mut pinned: RegSet, assignment: &mut Assignment) -> RegSet {
-        let demand = self.demands[at];
-        let mut dying = RegSet::EMPTY;
+    /// Finds a place for each operand that no register holds.
+    fn reload_operands(&mut self, at: usize, inst: &Inst, read: &mut Reads) {
+        let (demand, dying) = (self.demands[at], self.liveness.ranges[at].dying);
         for operand in demand.operands() {
             let value = inst.args[operand];
-            let range = *self.range(value);
-            assignment.operands[operand] = range.register;
-            if range.register.is_some() {
+            if let Some(reg) = self.register_of(value) {
+                read.note(operand, reg, dying);
                 continue;
             }
-            let from = self.fallback(value);
+            let (from, pinned) = (self.fallback(value), read.all | demand.clobbers);
             let is_required = demand.in_register >> operand & 1 != 0 || matches!(from, Location::Constant(_));
-            let is_useful = range.end > at as u32 && !(self.free() - pinned - range.clobbered).is_empty();
+            let is_useful =
+                dying >> operand & 1 == 0 && !(self.free() - pinned - self.range(value).clobbered).is_empty();
             if is_required || is_useful {
                 let reg = self.pick_free(value, self.free() - pinned).unwrap_or_else(|| self.evict(at, pinned));
                 self.occupy(reg, value);
                 self.range(value).last_read = at as u32;
                 self.edit(at, from, reg, value);
-                pinned.insert(reg);
-                assignment.operands[operand] = Some(reg);
-                if range.end == at as u32 {
-                    dying.insert(reg);
-                }
+                read.note(operand, reg, dying);
             }
         }
-        dying
     }
 
     fn edit(&mut self, at: usize, from: Location, to: Reg, value: Value) {
@@ -209,30 +255,35 @@ impl<'a> Scan<'a> {
     }
 
     /// Picks the register for the result of instruction `at`, if it is needed.
-    #[inline]
+    #[inline(always)]
     fn define(&mut self, at: usize, overwritten: [Option<Reg>; 2]) -> Option<Reg> {
-        let value = Value::of(at);
-        let range = *self.range(value);
-        if range.end == 0 {
+        let (value, free) = (Value::of(at), self.free());
+        let Range { end, group, clobbered, .. } = *self.range(value);
+        if end == 0 {
             return None;
         }
-        let safe = self.free() - range.clobbered;
-        let preferred = self.liveness.ranges[range.group as usize].preferred;
-        let usable = |reg: Option<Reg>| reg.filter(|&reg| safe.contains(reg));
-        let reg = (usable(preferred).or(usable(overwritten[0])).or(usable(overwritten[1])))
-            .or_else(|| self.pick_free(value, self.free()))
-            .unwrap_or_else(|| self.evict(at, RegSet::EMPTY));
-        self.liveness.ranges[range.group as usize].preferred = preferred.or(Some(reg));
+        // A way out before the frame is set up needs the registers that the caller owns left alone.
+        let safe = free - clobbered.only_if(at >= self.early_exit_at);
+        let preferred = self.liveness.ranges[group as usize].preferred;
+        let choices = [overwritten[1], overwritten[0], preferred].into_iter().map(|hint| RegSet::of_any(hint) & safe);
+        let choices = choices.fold(self.best_of(free, safe), |worse, better| better.or(worse));
+        let reg = choices.first().unwrap_or_else(|| self.evict(at, RegSet::EMPTY));
+        self.liveness.ranges[group as usize].preferred =
+            select_unpredictable(preferred.is_some(), preferred, Some(reg));
         self.occupy(reg, value);
         Some(reg)
     }
 
     /// The best of the free registers in `choices` for `value`.
     pub fn pick_free(&self, value: Value, choices: RegSet) -> Option<Reg> {
+        self.best_of(choices, choices - self.liveness.ranges[value.index()].clobbered).first()
+    }
+
+    #[inline(always)]
+    fn best_of(&self, choices: RegSet, safe: RegSet) -> RegSet {
         // A callee-saved register costs a push and a pop the first time.
         let paid_for = (choices - self.machine.callee_saved) | self.allocation.used;
-        let safe = choices - self.liveness.ranges[value.index()].clobbered;
-        choices.preferring(safe).preferring(choices - self.reserved).preferring(paid_for).first()
+        safe.or(choices).preferring(choices - self.reserved).preferring(paid_for)
     }
 
     /// Frees the register, of those not pinned, whose value can best be spared.
@@ -294,17 +345,15 @@ impl<'a> Scan<'a> {
                 self.moves.add(Move { from: Location::Constant(value), to, ty: Type::I64 });
                 continue;
             }
-            let range = self.range(value);
+            let (register, range) = (self.register_of(value), self.range(value));
             range.last_read = at as u32;
-            if let Some(reg) = range.register.filter(|_| range.end == at as u32) {
-                dying.insert(reg);
-            }
-            let from = range.register.map_or_else(|| self.fallback(value), Location::Register);
+            dying |= RegSet::of_any(register).only_if(range.end == at as u32);
+            let from = register.map_or_else(|| self.fallback(value), Location::Register);
             self.moves.add(Move { from, to, ty: function[value].ty });
         }
         // The arguments are still where they were: a refuge is a register that held nothing.
         self.vacate(at, self.demands[at].clobbers, at as u32 + 1);
-        (dying & self.state.busy).iter().for_each(|reg| self.release(reg));
+        self.state.busy = self.state.busy - dying;
         self.moves.sequence(machine.scratch, |step| self.allocation.edits.push((at as u32, step)));
 
         let stacked = inst.list().len().saturating_sub(machine.arguments.len());

@@ -1,33 +1,14 @@
-//! The instruction forms that the back end uses, each encoded by dynasm.
-//!
-//! The short forms are chosen here and nowhere else: 8-bit displacements and immediates, and no empty REX prefix.
-//! Each form is written once with 32-bit operands, since the 64-bit one differs only in a bit of that prefix.
+//! The instruction forms that the back end uses. Each is written for 32 bits, which differs from 64 in one bit.
 
-use dynasmrt::{AssemblyOffset, DynasmApi, dynasm};
+use dynasmrt::{DynasmApi, dynasm};
 
 use super::Target;
+use super::abi::RAX;
 use super::buffer::Buffer;
+pub use super::encoding::Place;
+use super::encoding::{Encoding, Opcode, Operands, encode};
 use crate::ir::{Cond, Type};
 use crate::regalloc::Reg;
-
-/// A register or a place in memory.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Place {
-    Reg(Reg),
-    Based { base: Reg, offset: i32 },
-    Indexed { base: Reg, index: Reg, scale: u8, offset: i32 },
-    Static { target: Target, offset: i32 },
-}
-
-impl Place {
-    pub fn uses(self, reg: Reg) -> bool {
-        match self {
-            Self::Reg(base) | Self::Based { base, .. } => base == reg,
-            Self::Indexed { base, index, .. } => base == reg || index == reg,
-            Self::Static { .. } => false,
-        }
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Alu {
@@ -57,115 +38,8 @@ pub enum Unary {
     Idiv,
 }
 
-/// One instruction. It lives in two registers, and all but its operands fold to constants.
-#[derive(Clone, Copy, Default)]
-pub struct Encoding {
-    pub bits: u128,
-    pub length: u32,
-}
-
-impl Encoding {
-    const REX: u128 = 0x40;
-    const REX_W: u128 = 0x48;
-
-    /// The form with an 8-bit immediate, which differs in one bit of the opcode. dynasm never picks it for `cmp`, nor
-    /// beside a memory operand.
-    #[inline(always)]
-    fn with_short_immediate(self) -> Self {
-        let sign_extend_bit = if self.bits & 0xf0 == Self::REX { 0x200 } else { 0x02 };
-        Self { bits: self.bits | sign_extend_bit, length: self.length - 3 }
-    }
-
-    /// Sets the operand size. dynasm writes a REX prefix whenever a register is chosen at run time.
-    #[inline(always)]
-    fn sized(self, ty: Type) -> Self {
-        let Self { bits, length } = self;
-        match (ty, bits & 0xf0 == Self::REX) {
-            (Type::I32, _) if bits & 0xff == Self::REX => Self { bits: bits >> 8, length: length - 1 },
-            (Type::I32, _) => self,
-            (Type::I64, true) => Self { bits: bits | Self::REX_W, length },
-            (Type::I64, false) => Self { bits: bits << 8 | Self::REX_W, length: length + 1 },
-        }
-    }
-}
-
-impl Extend<u8> for Encoding {
-    #[inline(always)]
-    fn extend<T: IntoIterator<Item = u8>>(&mut self, bytes: T) {
-        bytes.into_iter().for_each(|byte| self.push(byte));
-    }
-}
-
-impl<'a> Extend<&'a u8> for Encoding {
-    #[inline(always)]
-    fn extend<T: IntoIterator<Item = &'a u8>>(&mut self, bytes: T) {
-        bytes.into_iter().for_each(|&byte| self.push(byte));
-    }
-}
-
-impl DynasmApi for Encoding {
-    fn offset(&self) -> AssemblyOffset {
-        AssemblyOffset(self.length as usize)
-    }
-
-    #[inline(always)]
-    fn push(&mut self, byte: u8) {
-        self.bits |= u128::from(byte) << (8 * self.length);
-        self.length += 1;
-    }
-
-    #[inline(always)]
-    fn push_i32(&mut self, value: i32) {
-        self.bits |= u128::from(value as u32) << (8 * self.length);
-        self.length += 4;
-    }
-
-    fn align(&mut self, _: usize, _: u8) {
-        unreachable!("an instruction has no padding");
-    }
-}
-
-macro_rules! encode {
-    ($($instruction:tt)*) => {{
-        let mut encoding = Encoding::default();
-        dynasm!(encoding; .arch x64; $($instruction)*);
-        encoding
-    }};
-}
-pub(super) use encode;
-
-/// Encodes an instruction that has `$place` between the two groups of tokens.
-macro_rules! with_place {
-    ($place:expr, [$($before:tt)*] [$($after:tt)*]) => {
-        match $place {
-            Place::Reg(reg) => encode!($($before)* Rd(reg) $($after)*),
-            memory => with_memory!(memory, [$($before)* DWORD] [$($after)*]),
-        }
-    };
-}
-
-macro_rules! with_memory {
-    ($place:expr, [$($before:tt)*] [$($after:tt)*]) => {
-        match $place {
-            Place::Based { base, offset } => with_offset!(offset, [$($before)*] [Rq(base)] [$($after)*]),
-            Place::Indexed { base, index, scale, offset } => match scale {
-                0 => with_offset!(offset, [$($before)*] [Rq(base) + Rq(index) * 1] [$($after)*]),
-                1 => with_offset!(offset, [$($before)*] [Rq(base) + Rq(index) * 2] [$($after)*]),
-                2 => with_offset!(offset, [$($before)*] [Rq(base) + Rq(index) * 4] [$($after)*]),
-                _ => with_offset!(offset, [$($before)*] [Rq(base) + Rq(index) * 8] [$($after)*]),
-            },
-            _ => encode!($($before)* [rip + 0] $($after)*),
-        }
-    };
-}
-
-macro_rules! with_offset {
-    ($offset:ident, [$($before:tt)*] [$($registers:tt)*] [$($after:tt)*]) => {
-        match i8::try_from($offset) {
-            Ok(short) => encode!($($before)* [BYTE $($registers)* + short] $($after)*),
-            Err(_) => encode!($($before)* [$($registers)* + $offset] $($after)*),
-        }
-    };
+macro_rules! opcode {
+    ($($sample:tt)*) => { Opcode::of(encode!($($sample)*)) };
 }
 
 /// Expands `$form!(mnemonic)` for the variant of `$kind` that `$selector` is.
@@ -175,10 +49,14 @@ macro_rules! choose {
     };
 }
 
-macro_rules! choose_alu {
-    ($form:ident, $selector:expr) => {
-        choose!($form, $selector, Alu { Add => add, Sub => sub, And => and, Or => or, Xor => xor, Cmp => cmp })
-    };
+/// The opcode of `$op`, an [`Alu`], with these sample operands.
+macro_rules! alu_opcode {
+    ($op:expr, $($operands:tt)*) => {{
+        macro_rules! form {
+            ($mnemonic:ident) => { opcode!($mnemonic $($operands)*) };
+        }
+        choose!(form, $op, Alu { Add => add, Sub => sub, And => and, Or => or, Xor => xor, Cmp => cmp })
+    }};
 }
 
 /// A jump by `distance` bytes from its own end.
@@ -208,113 +86,155 @@ pub fn nop(bytes: u32) -> Encoding {
 }
 
 impl Buffer {
-    /// Appends an instruction on `place`. Its immediate, which follows the displacement, takes `trailing` bytes.
+    /// Appends an operation on `reg` and `place`, and then the first `trailing` bytes of `immediate`.
     #[inline(always)]
-    fn put_sized(&mut self, encoding: Encoding, ty: Type, place: Place, trailing: u32) {
-        self.put(encoding.sized(ty));
+    fn put_form(&mut self, opcode: Opcode, ty: Type, reg: Reg, place: Place, immediate: i32, trailing: u32) {
+        let (rex, bytes, length) = Operands::new(reg, place).splice(opcode, ty);
+        self.put_parts(rex, bytes, length, immediate, trailing);
         if let Place::Static { target, offset } = place {
             self.refer(target, offset, trailing);
         }
     }
 
-    #[inline(always)]
-    fn put_with_immediate(&mut self, encoding: Encoding, ty: Type, place: Place, immediate: i32) {
+    pub(super) fn put_plain(&mut self, opcode: Opcode, ty: Type, reg: Reg, place: Place) {
+        self.put_form(opcode, ty, reg, place, 0, 0);
+    }
+
+    pub(super) fn put_with_immediate(
+        &mut self,
+        opcode: Opcode,
+        ty: Type,
+        reg: Reg,
+        place: Place,
+        immediate: i32,
+        bytes: u32,
+    ) {
+        self.put_form(opcode, ty, reg, place, immediate, bytes);
+    }
+
+    #[inline]
+    fn put_with_shortest_immediate(&mut self, opcode: Opcode, ty: Type, reg: Reg, place: Place, immediate: i32) {
         let is_short = i8::try_from(immediate).is_ok();
-        let (encoding, trailing) = if is_short { (encoding.with_short_immediate(), 1) } else { (encoding, 4) };
-        self.put_sized(encoding, ty, place, trailing);
+        self.put_with_immediate(
+            opcode.with_short_immediate(is_short),
+            ty,
+            reg,
+            place,
+            immediate,
+            if is_short { 1 } else { 4 },
+        );
     }
 
+    /// Appends an instruction whose first byte is a REX prefix, less the prefix if it says nothing.
+    #[inline(always)]
+    fn put_prefixed(&mut self, encoding: Encoding) {
+        self.put_parts(encoding.bits as u8, (encoding.bits >> 8) as u64, encoding.length - 1, 0, 0);
+    }
+
+    #[inline]
     pub fn load(&mut self, ty: Type, to: Reg, from: Place) {
-        self.put_sized(with_place!(from, [mov Rd(to),] []), ty, from, 0);
+        self.put_plain(opcode!(mov eax, [rax]), ty, to, from);
     }
 
+    /// Appends nothing if the registers are the same, and takes no branch to find that out.
+    #[inline]
+    pub fn move_register(&mut self, ty: Type, to: Reg, from: Reg) {
+        let start = self.mark();
+        self.put_form(opcode!(mov eax, [rax]), ty, to, Place::Reg(from), 0, 0);
+        self.retract_if(to == from, start);
+    }
+
+    #[inline]
     pub fn store(&mut self, ty: Type, to: Place, from: Reg) {
-        self.put_sized(with_place!(to, [mov] [, Rd(from)]), ty, to, 0);
+        self.put_plain(opcode!(mov[rax], eax), ty, from, to);
     }
 
+    #[inline]
     pub fn store_immediate(&mut self, ty: Type, to: Place, immediate: i32) {
-        debug_assert!(!matches!(to, Place::Reg(_)));
-        self.put_sized(with_memory!(to, [mov DWORD] [, immediate]), ty, to, 4);
+        self.put_with_immediate(opcode!(mov DWORD [rax], 0), ty, RAX, to, immediate, 4);
     }
 
     /// Leaves the flags as they are.
     pub fn load_immediate(&mut self, ty: Type, to: Reg, immediate: i64) {
         let low = immediate as i32;
-        self.put(if ty == Type::I32 || u32::try_from(immediate).is_ok() {
-            encode!(mov Rd(to), low).sized(Type::I32)
+        if ty == Type::I32 || u32::try_from(immediate).is_ok() {
+            self.put_prefixed(encode!(mov Rd(to), low));
         } else if i64::from(low) == immediate {
-            encode!(mov Rq(to), DWORD low)
+            self.store_immediate(ty, Place::Reg(to), low);
         } else {
-            encode!(mov Rq(to), QWORD immediate)
-        });
+            self.put(encode!(mov Rq(to), QWORD immediate));
+        }
     }
 
+    #[inline]
     pub fn sign_extend(&mut self, to: Reg, from: Place) {
-        self.put_sized(with_place!(from, [movsxd Rq(to),] []), Type::I64, from, 0);
+        let sample = encode!(movsxd rax, DWORD [rax]);
+        self.put_plain(Opcode::of(Encoding { bits: sample.bits >> 8, ..sample }), Type::I64, to, from);
     }
 
+    #[inline]
     pub fn lea(&mut self, ty: Type, to: Reg, address: Place) {
-        self.put_sized(with_memory!(address, [lea Rd(to),] []), ty, address, 0);
+        self.put_plain(opcode!(lea eax, [rax]), ty, to, address);
     }
 
     /// `to = to op from`
+    #[inline]
     pub fn alu(&mut self, op: Alu, ty: Type, to: Reg, from: Place) {
-        macro_rules! form {
-            ($op:ident) => { with_place!(from, [$op Rd(to),] []) };
-        }
-        self.put_sized(choose_alu!(form, op), ty, from, 0);
+        self.put_plain(alu_opcode!(op, eax, [rax]), ty, to, from);
     }
 
+    #[inline]
     pub fn alu_into(&mut self, op: Alu, ty: Type, to: Place, from: Reg) {
-        macro_rules! form {
-            ($op:ident) => { with_place!(to, [$op] [, Rd(from)]) };
-        }
-        self.put_sized(choose_alu!(form, op), ty, to, 0);
+        self.put_plain(alu_opcode!(op, [rax], eax), ty, from, to);
     }
 
+    #[inline]
     pub fn alu_immediate(&mut self, op: Alu, ty: Type, to: Place, immediate: i32) {
-        macro_rules! form {
-            ($op:ident) => { with_place!(to, [$op] [, DWORD immediate]) };
-        }
-        self.put_with_immediate(choose_alu!(form, op), ty, to, immediate);
+        self.put_with_shortest_immediate(alu_opcode!(op, DWORD [rax], DWORD 0), ty, RAX, to, immediate);
     }
 
+    #[inline]
     pub fn test(&mut self, ty: Type, a: Place, b: Reg) {
-        self.put_sized(with_place!(a, [test] [, Rd(b)]), ty, a, 0);
+        self.put_plain(opcode!(test[rax], eax), ty, b, a);
     }
 
     pub fn test_immediate(&mut self, ty: Type, a: Place, immediate: i32) {
-        self.put_sized(with_place!(a, [test] [, DWORD immediate]), ty, a, 4);
+        self.put_with_immediate(opcode!(test DWORD [rax], 0), ty, RAX, a, immediate, 4);
     }
 
+    #[inline]
     pub fn multiply(&mut self, ty: Type, to: Reg, by: Place) {
-        self.put_sized(with_place!(by, [imul Rd(to),] []), ty, by, 0);
+        self.put_plain(opcode!(imul eax, [rax]), ty, to, by);
     }
 
+    #[inline]
     pub fn multiply_immediate(&mut self, ty: Type, to: Reg, from: Place, by: i32) {
-        self.put_with_immediate(with_place!(from, [imul Rd(to),] [, DWORD by]), ty, from, by);
+        self.put_with_shortest_immediate(opcode!(imul eax, [rax], DWORD 0), ty, to, from, by);
     }
 
+    #[inline]
     pub fn unary(&mut self, op: Unary, ty: Type, place: Place) {
         macro_rules! form {
-            ($op:ident) => { with_place!(place, [$op] []) };
+            ($op:ident) => { opcode!($op DWORD [rax]) };
         }
-        let encoding =
+        let opcode =
             choose!(form, op, Unary { Neg => neg, Not => not, Mul => mul, Imul => imul, Div => div, Idiv => idiv });
-        self.put_sized(encoding, ty, place, 0);
+        self.put_plain(opcode, ty, RAX, place);
     }
 
     /// Shifts by `count`, or else by `cl`.
+    #[inline]
     pub fn shift(&mut self, op: Shift, ty: Type, reg: Reg, count: Option<u32>) {
         macro_rules! form {
-            ($op:ident) => { count.map_or_else(|| encode!($op Rd(reg), cl), |count| encode!($op Rd(reg), count as i8)) };
+            ($op:ident) => { if count.is_some() { opcode!($op eax, 2) } else { opcode!($op eax, cl) } };
         }
-        self.put(choose!(form, op, Shift { Shl => shl, Shr => shr, Sar => sar }).sized(ty));
+        let opcode = choose!(form, op, Shift { Shl => shl, Shr => shr, Sar => sar });
+        self.put_form(opcode, ty, RAX, Place::Reg(reg), count.unwrap_or(0) as i32, count.is_some().into());
     }
 
     /// Fills `rdx` with the sign of `rax`.
     pub fn spread_sign(&mut self, ty: Type) {
-        self.put(encode!(cdq).sized(ty));
+        self.put(if ty == Type::I32 { encode!(cdq) } else { encode!(cqo) });
     }
 
     /// Sets `al` to whether `cond` holds.
@@ -329,18 +249,18 @@ impl Buffer {
     }
 
     pub fn zero_extend_al(&mut self, to: Reg) {
-        self.put(encode!(movzx Rd(to), al).sized(Type::I32));
+        self.put_prefixed(encode!(movzx Rd(to), al));
     }
 
     pub fn move_if(&mut self, cond: Cond, ty: Type, to: Reg, from: Reg) {
         macro_rules! form {
-            ($op:ident) => { encode!($op Rd(to), Rd(from)) };
+            ($op:ident) => { opcode!($op eax, eax) };
         }
-        let encoding = choose!(form, cond, Cond {
+        let opcode = choose!(form, cond, Cond {
             Eq => cmove, Ne => cmovne, Lt => cmovl, Ge => cmovge, Le => cmovle, Gt => cmovg,
             Below => cmovb, AboveEq => cmovae, BelowEq => cmovbe, Above => cmova
         });
-        self.put(encoding.sized(ty));
+        self.put_plain(opcode, ty, to, Place::Reg(from));
     }
 
     /// Copies eight bytes within the frame without touching a general register.
@@ -350,11 +270,11 @@ impl Buffer {
     }
 
     pub fn push(&mut self, reg: Reg) {
-        self.put(encode!(push Rq(reg)).sized(Type::I32));
+        self.put_prefixed(encode!(push Rq(reg)));
     }
 
     pub fn pop(&mut self, reg: Reg) {
-        self.put(encode!(pop Rq(reg)).sized(Type::I32));
+        self.put_prefixed(encode!(pop Rq(reg)));
     }
 
     pub fn call(&mut self, target: Target) {
@@ -363,7 +283,7 @@ impl Buffer {
     }
 
     pub fn call_indirect(&mut self, reg: Reg) {
-        self.put(encode!(call Rq(reg)).sized(Type::I32));
+        self.put_prefixed(encode!(call Rq(reg)));
     }
 
     pub fn ret(&mut self) {

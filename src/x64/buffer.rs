@@ -3,7 +3,8 @@
 //! Jumps and padding are kept beside the bytes, as gaps of a size yet to be chosen. Every gap starts at its largest,
 //! so a jump that is found to reach its target stays right however the others shrink.
 
-use super::assembler::{self, Encoding};
+use super::assembler;
+use super::encoding::{Encoding, REX};
 use super::{Code, Reference, Target};
 use crate::ir::Cond;
 
@@ -43,6 +44,8 @@ pub struct Buffer {
     references: Vec<(Mark, Reference)>,
 }
 
+/// More than any instruction and the slack of its last store.
+const ROOM: usize = 24;
 const SHORT_JUMP: u32 = 2;
 const CACHE_LINE: u32 = Code::ALIGNMENT;
 /// More padding than this costs a short loop more on entry than it gains.
@@ -64,11 +67,33 @@ impl Buffer {
 
     #[inline(always)]
     pub fn put(&mut self, encoding: Encoding) {
-        if self.bytes.len() < self.length + 16 {
+        self.room()[..16].copy_from_slice(&encoding.bits.to_le_bytes());
+        self.length += encoding.length as usize;
+    }
+
+    /// Appends `rex` unless it is empty, the first `length` of `bytes`, and the first `trailing` of `immediate`.
+    #[inline(always)]
+    pub fn put_parts(&mut self, rex: u8, bytes: u64, length: u32, immediate: i32, trailing: u32) {
+        let (room, start) = (self.room(), usize::from(rex != REX));
+        let end = start + length as usize % 16;
+        room[0] = rex;
+        room[start..start + 8].copy_from_slice(&bytes.to_le_bytes());
+        room[end..end + 4].copy_from_slice(&immediate.to_le_bytes());
+        self.length += end + trailing as usize;
+    }
+
+    /// Takes back the bytes since `start`.
+    #[inline(always)]
+    pub fn retract_if(&mut self, condition: bool, start: Mark) {
+        self.length = std::hint::select_unpredictable(condition, start.bytes as usize, self.length);
+    }
+
+    #[inline(always)]
+    fn room(&mut self) -> &mut [u8; ROOM] {
+        if self.bytes.len() < self.length + ROOM {
             self.grow();
         }
-        self.bytes[self.length..self.length + 16].copy_from_slice(&encoding.bits.to_le_bytes());
-        self.length += encoding.length as usize;
+        self.bytes[self.length..].first_chunk_mut().expect("the buffer has just grown")
     }
 
     #[cold]

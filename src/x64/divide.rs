@@ -1,4 +1,4 @@
-//! Encodes division and remainder. No operand is in `rax` or `rdx`, and both are free to use.
+//! Encodes division and remainder. Unless the divisor is a small power of two, `rdx` is as free to use as `rax`.
 
 use super::abi::{RAX, RDX};
 use super::assembler::{Alu, Place, Shift, Unary};
@@ -8,6 +8,11 @@ use super::operands::Operand;
 use crate::ir::{Cond, Flags, Inst, Op, Type};
 use crate::regalloc::{Assignment, Reg};
 
+/// Whether dividing by this needs no register but `rax`.
+pub fn is_small_power_of_two(divisor: i64) -> bool {
+    (2..=1 << 30).contains(&divisor) && divisor.count_ones() == 1
+}
+
 impl Emitter<'_, '_> {
     pub(super) fn divide(&mut self, at: usize, inst: &Inst, assignment: &Assignment, to: Reg) {
         let (ty, dividend) = (inst.ty, self.operand(inst, assignment, 0));
@@ -16,6 +21,9 @@ impl Emitter<'_, '_> {
             self.divide_by_variable(at, inst, assignment, is_signed);
             return self.copy(ty, to, Operand::reg(if inst.op == Op::Div { RAX } else { RDX }));
         };
+        if is_small_power_of_two(divisor) {
+            return self.divide_by_small_power(inst, to, dividend, divisor as i32);
+        }
         let magnitude = divisor.unsigned_abs();
         if magnitude.is_power_of_two() {
             self.divide_by_power_of_two(ty, dividend, magnitude.trailing_zeros());
@@ -39,6 +47,22 @@ impl Emitter<'_, '_> {
             }
         }
         self.binary(Op::Sub, ty, to, Operand::Place(dividend), Operand::reg(RDX));
+    }
+
+    /// A shift rounds down, so a negative dividend first gains `divisor - 1`.
+    fn divide_by_small_power(&mut self, inst: &Inst, to: Reg, dividend: Place, divisor: i32) {
+        let ty = inst.ty;
+        let own = if let Place::Reg(reg) = dividend { reg } else { to };
+        self.copy(ty, own, Operand::Place(dividend));
+        self.buffer.lea(ty, RAX, Place::Based { base: own, offset: divisor - 1 });
+        self.buffer.test(ty, Place::Reg(own), own);
+        self.buffer.move_if(Cond::Ge, ty, RAX, own);
+        if inst.op == Op::Div {
+            self.shift(Shift::Sar, ty, to, Operand::reg(RAX), Operand::Immediate(divisor.ilog2() as i32));
+        } else {
+            self.buffer.alu_immediate(Alu::And, ty, Place::Reg(RAX), -divisor);
+            self.binary(Op::Sub, ty, to, Operand::reg(own), Operand::reg(RAX));
+        }
     }
 
     /// Leaves the quotient in `rax` and the remainder in `rdx`.

@@ -174,7 +174,9 @@ impl Emitter<'_, '_> {
             (Op::Allocate, _) => self.allocate(at, inst, assignment),
             (Op::Fail, _) => self.fail(inst, assignment),
             (Op::Return, _) => {
-                if inst.args[1] == Value::ONE {
+                if inst.args[..2] == [Value::ZERO, Value::ONE] {
+                    self.clear(RAX);
+                } else if inst.args[1] == Value::ONE {
                     self.copy(inst.ty, RAX, self.operand(inst, assignment, 0));
                 }
                 self.epilogue();

@@ -7,6 +7,7 @@ mod buffer;
 mod code;
 mod divide;
 mod emit;
+mod encoding;
 mod frame;
 mod magic;
 mod operands;

@@ -83,7 +83,7 @@ impl Emitter<'_, '_> {
     #[inline]
     pub(super) fn copy(&mut self, ty: Type, to: Reg, from: Operand) {
         match from {
-            Operand::Place(Place::Reg(reg)) if reg == to => {}
+            Operand::Place(Place::Reg(reg)) => self.buffer.move_register(ty, to, reg),
             Operand::Place(place) => self.buffer.load(ty, to, place),
             Operand::Immediate(immediate) => self.buffer.load_immediate(ty, to, immediate.into()),
         }

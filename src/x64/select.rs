@@ -2,6 +2,7 @@
 //! and says what each instruction then asks of the allocator.
 
 use super::abi::{CALLER_SAVED, RCX, RDX};
+use super::divide::is_small_power_of_two;
 use crate::ir::{Cond, Flags, Function, Fused, Inst, Memory, Op, Region, Type, UseCounts, Value};
 use crate::regalloc::{Demand, RegSet};
 
@@ -183,8 +184,9 @@ fn demand(function: &Function, inst: &Inst) -> Demand {
             CALLER_SAVED
         }
         Op::Div | Op::Rem => {
-            operands &= if function.constant(b).is_some() { 0b01 } else { 0b11 };
-            RegSet::of(&[RDX])
+            let divisor = function.constant(b);
+            operands &= if divisor.is_some() { 0b01 } else { 0b11 };
+            RegSet::of(&[RDX]).only_if(!divisor.is_some_and(is_small_power_of_two))
         }
         Op::Shl | Op::Shr | Op::Sar if b.is_inst() => RegSet::of(&[RCX]),
         _ => RegSet::EMPTY,

@@ -4,8 +4,8 @@ use dynasmrt::{DynasmApi, dynasm};
 
 use super::Target;
 use super::abi::RDI;
-use super::assembler::{Encoding, Place, encode};
 use super::buffer::Buffer;
+use super::encoding::{Encoding, Place, encode};
 use super::{Code, CompiledFunction, unwind};
 use crate::ir::{SymbolId, Type};
 

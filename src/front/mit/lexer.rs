@@ -1,18 +1,19 @@
 //! The tokens of MIT Decaf. One automaton knows both years, and each year gives back what it lacks.
 
 use crate::front::literal::Quoting;
-use crate::front::scanner::{Lexicon, Match};
+use crate::front::scanner::{Depth, Lexicon, Scanner};
 use crate::front::token::Kind::{self, *};
+use crate::source::Span;
 
 lexgen::lexer! {
     Automaton -> Kind;
 
     let digit = ['0'-'9'];
-    let letter = ['a'-'z' 'A'-'Z' '_'];
+
     let number = $digit+ | "0x" ['0'-'9' 'a'-'f' 'A'-'F']+;
 
     [' ' '\t' '\n' '\r' '\u{c}'],
-    $letter ($letter | $digit)* = Identifier,
+    ['a'-'z' 'A'-'Z' '_'] = Identifier,
     $number = IntLiteral,
     $number 'L' = LongLiteral,
     "0x" = Invalid,
@@ -25,24 +26,19 @@ lexgen::lexer! {
     "&&" = AndThen, "||" = OrElse,
 }
 
-#[inline(always)]
-fn token_2025(text: &str) -> Match {
-    Some(
-        Automaton::new(text)
-            .next()?
-            .map(|(start, kind, end)| (start, if matches!(kind, Question | Colon) { Invalid } else { kind }, end)),
-    )
-}
-
-#[inline(always)]
-fn token_2018(text: &str) -> Match {
-    Some(Automaton::new(text).next()?.map(|(start, kind, end)| match kind {
-        LongLiteral => (start, IntLiteral, end - 1),
-        StarAssign => (start, Star, end - 1),
-        SlashAssign => (start, Slash, end - 1),
-        PercentAssign => (start, Percent, end - 1),
-        _ => (start, kind, end),
-    }))
+/// The automaton is inlined here only if this is its one caller, so both years share it.
+#[inline(never)]
+fn scan(scanner: &mut Scanner, span: Span, depth: Depth, is_2018: bool) {
+    scanner.run(span, depth, |text| {
+        Some(Automaton::new(text).next()?.map(|(start, kind, end)| match (kind, is_2018) {
+            (Question | Colon, false) => (start, Invalid, end),
+            (LongLiteral, true) => (start, IntLiteral, end - 1),
+            (StarAssign, true) => (start, Star, end - 1),
+            (SlashAssign, true) => (start, Slash, end - 1),
+            (PercentAssign, true) => (start, Percent, end - 1),
+            _ => (start, kind, end),
+        }))
+    });
 }
 
 fn stray_hint(text: &str) -> Option<&'static str> {
@@ -64,7 +60,7 @@ const QUOTING: Quoting = Quoting {
 };
 
 pub const LEXICON_2025: Lexicon = Lexicon {
-    scan: |scanner, span, depth| scanner.run(span, depth, token_2025),
+    scan: |scanner, span, depth| scan(scanner, span, depth, false),
     keywords: &[Bool, Break, Continue, Else, False, For, If, Import, Int, Len, Return, True, Void, While, Long],
     quoting: QUOTING,
     comments_nest: false,
@@ -73,7 +69,7 @@ pub const LEXICON_2025: Lexicon = Lexicon {
 };
 
 pub const LEXICON_2018: Lexicon = Lexicon {
-    scan: |scanner, span, depth| scanner.run(span, depth, token_2018),
+    scan: |scanner, span, depth| scan(scanner, span, depth, true),
     keywords: &[Bool, Break, Continue, Else, False, For, If, Import, Int, Len, Return, True, Void, While],
     quoting: Quoting { escapes: "\"'\\tn", ..QUOTING },
     ..LEXICON_2025

@@ -8,11 +8,11 @@ lexgen::lexer! {
     Automaton -> Kind;
 
     let digit = ['0'-'9'];
-    let word = ['a'-'z' 'A'-'Z' '0'-'9' '_'];
+
 
     [' ' '\t' '\n' '\r' '\u{c}'],
-    ['a'-'z'] $word* = Identifier,
-    ['A'-'Z'] $word* = StructName,
+    ['a'-'z'] = Identifier,
+    ['A'-'Z'] = StructName,
     "if?" = IfNonNull,
     $digit+ | "0x" ['0'-'9' 'a'-'f' 'A'-'F']+ = IntLiteral,
     "/*" = BlockComment, '"' = StringLiteral,

@@ -1,5 +1,6 @@
 //! The tokens of SFU Decaf.
 
+use crate::front::lanes::Lanes;
 use crate::front::literal::Quoting;
 use crate::front::scanner::Lexicon;
 use crate::front::skim;
@@ -9,10 +10,10 @@ lexgen::lexer! {
     Automaton -> Kind;
 
     let digit = ['0'-'9'];
-    let letter = ['a'-'z' 'A'-'Z' '_'];
+
 
     [' ' '\t' '\n' '\r' '\u{b}' '\u{c}'],
-    $letter ($letter | $digit)* = Identifier,
+    ['a'-'z' 'A'-'Z' '_'] = Identifier,
     $digit+ | '0' ['x' 'X'] ['0'-'9' 'a'-'f' 'A'-'F']+ = IntLiteral,
     "//" = LineComment, '\'' = CharLiteral, '"' = StringLiteral,
     '(' = LeftParen, ')' = RightParen, '[' = LeftBracket, ']' = RightBracket, '{' = LeftBrace, '}' = RightBrace,
@@ -44,14 +45,12 @@ pub const LEXICON: Lexicon = Lexicon {
 /// Whether the first token is `extern` or `package`. A block comment before it is an error, but one of this language.
 pub fn is_first_word_ours(text: &str) -> bool {
     let mut at = 0;
-    while let Some(Ok((start, kind, end))) = Automaton::new(&text[at..]).next() {
-        at = match kind {
-            LineComment => skim::line_end(text, at + start),
-            Slash if text[at + end..].starts_with('*') => {
-                skim::comment_end(text, at + start, false).unwrap_or(text.len())
-            }
-            _ => return matches!(&text[at + start..at + end], "extern" | "package"),
+    loop {
+        at = text.len() - text[at..].trim_start().len();
+        at = match text.as_bytes()[at..] {
+            [b'/', b'/', ..] => skim::line_end(text, at),
+            [b'/', b'*', ..] => skim::comment_end(text, at, false).unwrap_or(text.len()),
+            _ => return matches!(&text[at..][..Lanes::at(text.as_bytes(), at).word_length()], "extern" | "package"),
         };
     }
-    false
 }

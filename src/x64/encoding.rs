@@ -1,0 +1,180 @@
+//! Splices an instruction together from two that dynasm has encoded: one for the operation, one for the operands.
+//!
+//! Asking dynasm for each pairing instead takes hundreds of expansions, and a mispredicted branch to choose among them.
+//! The splice is also where the short forms are chosen, since dynasm always writes a REX prefix, a SIB byte and a
+//! displacement for registers that are picked at run time.
+
+use dynasmrt::{AssemblyOffset, DynasmApi, dynasm};
+
+use super::Target;
+use crate::ir::Type;
+use crate::regalloc::Reg;
+
+/// A register or a place in memory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Place {
+    Reg(Reg),
+    Based { base: Reg, offset: i32 },
+    Indexed { base: Reg, index: Reg, scale: u8, offset: i32 },
+    Static { target: Target, offset: i32 },
+}
+
+impl Place {
+    pub fn uses(self, reg: Reg) -> bool {
+        match self {
+            Self::Reg(base) | Self::Based { base, .. } => base == reg,
+            Self::Indexed { base, index, .. } => base == reg || index == reg,
+            Self::Static { .. } => false,
+        }
+    }
+}
+
+/// Up to 16 bytes of code. It lives in registers, and all but its operands fold to constants.
+#[derive(Clone, Copy, Default)]
+pub struct Encoding {
+    pub bits: u128,
+    pub length: u32,
+}
+
+impl Extend<u8> for Encoding {
+    #[inline(always)]
+    fn extend<T: IntoIterator<Item = u8>>(&mut self, bytes: T) {
+        bytes.into_iter().for_each(|byte| self.push(byte));
+    }
+}
+
+impl<'a> Extend<&'a u8> for Encoding {
+    #[inline(always)]
+    fn extend<T: IntoIterator<Item = &'a u8>>(&mut self, bytes: T) {
+        bytes.into_iter().for_each(|&byte| self.push(byte));
+    }
+}
+
+impl DynasmApi for Encoding {
+    fn offset(&self) -> AssemblyOffset {
+        AssemblyOffset(self.length as usize)
+    }
+
+    #[inline(always)]
+    fn push(&mut self, byte: u8) {
+        self.bits |= u128::from(byte) << (8 * self.length);
+        self.length += 1;
+    }
+
+    #[inline(always)]
+    fn push_i32(&mut self, value: i32) {
+        self.bits |= u128::from(value as u32) << (8 * self.length);
+        self.length += 4;
+    }
+
+    fn align(&mut self, _: usize, _: u8) {
+        unreachable!("an instruction has no padding");
+    }
+}
+
+macro_rules! encode {
+    ($($instruction:tt)*) => {{
+        let mut encoding = Encoding::default();
+        dynasm!(encoding; .arch x64; $($instruction)*);
+        encoding
+    }};
+}
+pub(super) use encode;
+
+pub const REX: u8 = 0x40;
+const REX_W: u8 = 0x08;
+const ESCAPE: u8 = 0x0f;
+/// The fields of a ModRM byte.
+const MODE: u64 = 0xc0;
+const REG_FIELD: u8 = 0x38;
+const BASE_FIELD: u64 = 0x07;
+/// In the base field, these do not mean `rsp` and `rbp` as they seem to.
+const MEANS_SIB: u64 = 4;
+const MEANS_NO_BASE: u64 = 5;
+
+/// An operation that has a ModRM byte.
+#[derive(Clone, Copy)]
+pub struct Opcode {
+    bytes: u16,
+    length: u8,
+    /// The part of the operation that takes the place of a register operand.
+    extension: u8,
+}
+
+impl Opcode {
+    /// The operation of `sample`, an instruction with no prefix whose operands are the first registers.
+    #[inline(always)]
+    pub fn of(sample: Encoding) -> Self {
+        match sample.bits.to_le_bytes() {
+            [ESCAPE, second, modrm, ..] => {
+                Self { bytes: u16::from_le_bytes([ESCAPE, second]), length: 2, extension: modrm & REG_FIELD }
+            }
+            [first, modrm, ..] => Self { bytes: first.into(), length: 1, extension: modrm & REG_FIELD },
+        }
+    }
+
+    /// The operation for an 8-bit immediate if `is_short`, from that for a 32-bit one. They differ in one bit.
+    #[inline(always)]
+    pub fn with_short_immediate(self, is_short: bool) -> Self {
+        Self { bytes: self.bytes | u16::from(is_short) << 1, ..self }
+    }
+}
+
+/// A register and a place, as the bits of a REX prefix and the bytes from ModRM on.
+#[derive(Clone, Copy)]
+pub struct Operands {
+    rex: u8,
+    bytes: u64,
+    length: u32,
+}
+
+impl Operands {
+    /// The operands of `sample`, a `mov` with a REX prefix.
+    #[inline(always)]
+    fn of(sample: Encoding) -> Self {
+        Self { rex: sample.bits as u8, bytes: (sample.bits >> 16) as u64, length: sample.length - 2 }
+    }
+
+    #[inline(always)]
+    pub fn new(reg: Reg, place: Place) -> Self {
+        match place {
+            Place::Reg(other) => {
+                // dynasm's `mov` between registers has its destination in the base field.
+                Self::of(encode!(mov Rd(other), Rd(reg)))
+            }
+            Place::Based { base, offset } => {
+                Self::of(encode!(mov Rd(reg), [Rq(base) + offset])).shortened(offset).without_sib()
+            }
+            Place::Indexed { base, index, scale, offset } => {
+                let unscaled = Self::of(encode!(mov Rd(reg), [Rq(base) + Rq(index) * 1 + offset]));
+                Self { bytes: unscaled.bytes | u64::from(scale) << 14, ..unscaled }.shortened(offset)
+            }
+            Place::Static { .. } => Self::of(encode!(mov Rd(reg), [rip + 0])),
+        }
+    }
+
+    /// From a SIB byte and a 32-bit displacement to the shortest displacement that will do.
+    #[inline(always)]
+    fn shortened(self, offset: i32) -> Self {
+        let is_absent = (offset == 0) & (self.bytes >> 8 & BASE_FIELD != MEANS_NO_BASE);
+        let mode = 2 - u32::from(i8::try_from(offset).is_ok()) - u32::from(is_absent);
+        let length = 2 + mode * mode;
+        Self { bytes: self.bytes & !MODE & !(u64::MAX << (8 * length)) | u64::from(mode) << 6, length, ..self }
+    }
+
+    /// Moves a lone base from the SIB byte into ModRM, if it can stand there.
+    #[inline(always)]
+    fn without_sib(self) -> Self {
+        let base = self.bytes >> 8 & BASE_FIELD;
+        let bytes = self.bytes >> 16 << 8 | self.bytes & 0xff & !BASE_FIELD | base;
+        if base == MEANS_SIB { self } else { Self { bytes, length: self.length - 1, ..self } }
+    }
+
+    /// The whole instruction but for its immediate: a REX prefix that may be empty, and the at most eight bytes after it.
+    #[inline(always)]
+    pub fn splice(self, opcode: Opcode, ty: Type) -> (u8, u64, u32) {
+        let rex = self.rex | (ty as u8 * REX_W);
+        let bytes = (self.bytes | u64::from(opcode.extension)) << (8 * opcode.length) | u64::from(opcode.bytes);
+        (rex, bytes, self.length + u32::from(opcode.length))
+    }
+}
