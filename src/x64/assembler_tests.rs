@@ -157,6 +157,17 @@ fn moves_and_products_of_a_register_and_a_place() {
 }
 
 #[test]
+fn a_move_between_registers_is_left_out_if_they_are_the_same() {
+    for ((ty, to), from) in pairs(pairs(TYPES, registers()), registers()) {
+        if to == from {
+            assert_eq!(assemble(|code| code.move_register(ty, to, from)).len(), 0);
+        } else {
+            check(|code| code.move_register(ty, to, from), M::Mov, &[reg(ty, to), reg(ty, from)]);
+        }
+    }
+}
+
+#[test]
 fn arithmetic() {
     let operations = [Alu::Add, Alu::Sub, Alu::And, Alu::Or, Alu::Xor, Alu::Cmp];
     for (op, mnemonic) in operations.into_iter().zip([M::Add, M::Sub, M::And, M::Or, M::Xor, M::Cmp]) {
