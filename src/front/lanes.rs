@@ -35,10 +35,17 @@ impl Lanes {
         found.move_mask().trailing_ones() as usize
     }
 
+    #[inline(always)]
+    pub fn opening(self) -> [u8; 2] {
+        let [first, second, ..] = self.0.to_array();
+        [first, second]
+    }
+
     /// The first `length` bytes, and zeros.
     #[inline(always)]
     pub fn prefix(self, length: usize) -> u128 {
-        u128::from_le_bytes(self.0.to_array()) & u128::MAX >> (8 * (LANES - length))
+        let numbers = u8x16::new(std::array::from_fn(|lane| lane as u8));
+        u128::from_le_bytes((self.0 & Self::within(numbers, 0, (length as u8).wrapping_sub(1))).to_array())
     }
 }
 

@@ -35,10 +35,13 @@ impl<T> SemanticActionResult<T> {
 
 type Action<Wrapper, Token, Error> = fn(&mut Wrapper) -> SemanticActionResult<Result<Token, Error>>;
 
+type Backtracked<Wrapper, Token, Error> = Result<Action<Wrapper, Token, Error>, LexerError<Error>>;
+
 pub struct Lexer<'input, Chars, Token, State, Error, Wrapper> {
     pub __state: usize,
     pub __initial_state: usize,
     pub __done: bool,
+    pub examined: usize,
     input: &'input str,
     start: Loc,
     offset: Loc,
@@ -65,6 +68,7 @@ impl<'input, Chars, Token, State, Error, Wrapper> Lexer<'input, Chars, Token, St
             __state: 0,
             __initial_state: 0,
             __done: false,
+            examined: 0,
             input,
             start: 0,
             offset: 0,
@@ -91,6 +95,7 @@ impl<'input, Chars, Token, State, Error, Wrapper> Lexer<'input, Chars, Token, St
     #[inline(always)]
 
     pub fn next(&mut self) -> Option<char> {
+        self.examined = self.examined.max(self.offset + 1);
         self.peek().inspect(|_| self.offset += 1)
     }
 
@@ -105,7 +110,7 @@ impl<'input, Chars, Token, State, Error, Wrapper> Lexer<'input, Chars, Token, St
     }
 
     #[inline(always)]
-    pub fn backtrack(&mut self) -> Result<Action<Wrapper, Token, Error>, LexerError<Error>> {
+    pub fn backtrack(&mut self) -> Backtracked<Wrapper, Token, Error> {
         (self.offset, self.__done) = (self.accepted_end, false);
         self.accepted.take().ok_or(LexerError { location: self.start, kind: LexerErrorKind::InvalidToken })
     }

@@ -101,6 +101,12 @@ pub fn bytes(literal: &str) -> impl Iterator<Item = u8> {
 /// The value of a decimal or hexadecimal literal, if it fits in 64 bits.
 #[inline]
 pub fn integer(literal: &[u8]) -> Option<u64> {
+    if let [.., b'0'..=b'9'] = literal
+        && literal.len() < 19
+        && literal.get(1).is_none_or(u8::is_ascii_digit)
+    {
+        return Some(literal.iter().fold(0, |value, digit| 10 * value + u64::from(digit - b'0')));
+    }
     let (digits, radix) = match literal {
         [b'0', b'x' | b'X', digits @ ..] => (digits, 16),
         _ => (literal, 10),

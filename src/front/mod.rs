@@ -17,6 +17,7 @@ mod misread;
 mod mit;
 mod names;
 mod oat;
+mod openings;
 mod parser;
 mod problems;
 mod recovery;

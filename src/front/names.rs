@@ -26,23 +26,26 @@ impl<'s> Names<'s> {
     pub fn new(keywords: &[Kind]) -> Self {
         let mut names = Self::default();
         names.short.reserve(100);
-        keywords.iter().for_each(|&keyword| _ = names.read(keyword.spelling(), 0, keyword));
+        keywords.iter().for_each(|&keyword| _ = names.read_whole(keyword.spelling(), keyword));
         names
     }
 
-    /// The name, kind and end of the word that starts at `start`. A new word gets `kind`.
+    /// The kind, name and length of the word at `start`, whose first bytes are `lanes`. A new word gets `kind`.
     #[inline(always)]
-    pub fn read(&mut self, text: &'s str, start: usize, kind: Kind) -> (Name, Kind, usize) {
-        let lanes = Lanes::at(text.as_bytes(), start);
+    pub fn read(&mut self, lanes: Lanes, text: &'s str, start: usize, kind: Kind) -> (Kind, Name, usize) {
         let length = lanes.word_length();
         if length == LANES {
             return self.read_long(text, start, kind);
         }
         let word = lanes.prefix(length);
-        let (key, end) = ((word as u64, (word >> 64) as u64), start + length);
+        let key = (word as u64, (word >> 64) as u64);
         let (name, kind) =
-            self.short.get(&key).copied().unwrap_or_else(|| self.add_short(key, &text[start..end], kind));
-        (name, kind, end)
+            self.short.get(&key).copied().unwrap_or_else(|| self.add_short(key, &text[start..][..length], kind));
+        (kind, name, length)
+    }
+
+    fn read_whole(&mut self, word: &'static str, kind: Kind) -> Name {
+        self.read(Lanes::at(word.as_bytes(), 0), word, 0, kind).1
     }
 
     #[cold]
@@ -51,19 +54,19 @@ impl<'s> Names<'s> {
     }
 
     #[inline(never)]
-    fn read_long(&mut self, text: &'s str, start: usize, kind: Kind) -> (Name, Kind, usize) {
+    fn read_long(&mut self, text: &'s str, start: usize, kind: Kind) -> (Kind, Name, usize) {
         let mut end = start;
         while let length @ 1.. = Lanes::at(text.as_bytes(), end).word_length() {
             end += length;
         }
         let word = &text[start..end];
         let (name, kind) = *self.long.entry(word).or_insert_with(|| (add(&mut self.spellings, word), kind));
-        (name, kind, end)
+        (kind, name, word.len())
     }
 
     /// The name of a word that the language itself defines.
     pub fn predefined(&mut self, word: &'static str) -> Name {
-        self.read(word, 0, Kind::Identifier).0
+        self.read_whole(word, Kind::Identifier)
     }
 
     pub fn spelling(&self, name: Name) -> &'s str {

@@ -26,8 +26,8 @@ pub trait Grammar: Sized + Sync + 'static {
 
     fn lexicon(&'static self) -> &'static Lexicon;
     fn precedence(&self) -> &Precedence;
-    fn operand<'t>(parser: &mut Parser<'_, 't, Self>) -> Parsed<Self::Expr<'t>>;
-    fn chain<'t>(first: &'t Self::Expr<'t>, links: &'t [Link<Self::Expr<'t>>]) -> Self::Expr<'t>;
+    fn operand<'t>(parser: &mut Parser<'_, 't, Self>) -> Parsed<&'t Self::Expr<'t>>;
+    fn chain<'t>(first: &'t Self::Expr<'t>, links: &'t [Link<'t, Self::Expr<'t>>]) -> Self::Expr<'t>;
     fn block<'t>(parser: &mut Parser<'_, 't, Self>) -> Parsed<Self::Block<'t>>;
     /// Whether the next tokens can only start a top-level declaration.
     fn is_at_item(parser: &Parser<'_, '_, Self>) -> bool;
@@ -56,13 +56,13 @@ impl Precedence {
 /// A binary operator and its right operand. Its left operand is all that comes before it in its chain, so that a sum
 /// of any length is flat. Along a chain, operators never bind more tightly than those before them.
 #[derive(Clone, Copy)]
-pub struct Link<Expr> {
+pub struct Link<'t, Expr> {
     pub operator: Kind,
     pub position: u32,
-    pub operand: Expr,
+    pub operand: &'t Expr,
 }
 
-impl<Expr> Link<Expr> {
+impl<Expr> Link<'_, Expr> {
     pub fn span(&self) -> Span {
         Span { start: self.position, end: self.position + self.operator.spelling().len() as u32 }
     }
@@ -255,12 +255,12 @@ impl<'r, 't, G: Grammar> Parser<'r, 't, G> {
 
     /// `operand {operator operand}`, by Pratt's method. Every operator is left-associative.
     #[inline]
-    pub fn binary(&mut self) -> Parsed<G::Expr<'t>> {
+    pub fn binary(&mut self) -> Parsed<&'t G::Expr<'t>> {
         self.binary_above(0)
     }
 
-    #[inline]
-    fn binary_above(&mut self, floor: u8) -> Parsed<G::Expr<'t>> {
+    #[inline(always)]
+    fn binary_above(&mut self, floor: u8) -> Parsed<&'t G::Expr<'t>> {
         let first = G::operand(self)?;
         if self.power() > floor { self.links(first, floor) } else { Ok(first) }
     }
@@ -270,9 +270,8 @@ impl<'r, 't, G: Grammar> Parser<'r, 't, G> {
         self.grammar.precedence().0[self.token.kind as usize]
     }
 
-    fn links(&mut self, first: G::Expr<'t>, floor: u8) -> Parsed<G::Expr<'t>> {
-        let first = self.arena.alloc(first);
-        let mut links = ArenaVec::with_capacity_in(2, self.arena);
+    fn links(&mut self, first: &'t G::Expr<'t>, floor: u8) -> Parsed<&'t G::Expr<'t>> {
+        let mut links = ArenaVec::with_capacity_in(6, self.arena);
         while self.power() > floor {
             let (power, operator) = (self.power(), self.advance());
             links.push(Link {
@@ -281,7 +280,7 @@ impl<'r, 't, G: Grammar> Parser<'r, 't, G> {
                 operand: self.binary_above(power)?,
             });
         }
-        Ok(G::chain(first, links.into_bump_slice()))
+        Ok(self.arena.alloc(G::chain(first, links.into_bump_slice())))
     }
 
     pub fn note_assignment(&mut self, name: Name) {

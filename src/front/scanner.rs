@@ -1,23 +1,17 @@
 //! Runs a language's automaton over a stretch of text, and fills a buffer with tokens.
 
-use std::convert::Infallible;
-
 use super::lanes::Lanes;
-use super::lexer_runtime::{LexerError, Loc};
 use super::literal::Quoting;
 use super::names::{Name, Names};
+use super::openings::{Automaton, Openings};
 use super::problems::Problems;
 use super::token::{Kind, Token};
 use super::{skim, stray};
 use crate::source::{Problem, Span};
 
-/// What a lexgen lexer gives for the start of a text: `None` if only white space is left.
-pub type Match = Option<Result<(Loc, Kind, Loc), LexerError<Infallible>>>;
-
 /// The lexical rules of a language.
 pub struct Lexicon {
-    /// Calls [`Scanner::run`] with the automaton, which is inlined there.
-    pub scan: fn(&mut Scanner, Span, Depth),
+    pub automaton: Automaton,
     pub keywords: &'static [Kind],
     pub quoting: Quoting,
     pub comments_nest: bool,
@@ -42,50 +36,79 @@ pub struct Scanner<'s> {
     /// The latest scan. It ends in [`Kind::End`].
     pub tokens: Vec<Token>,
     pub problems: Problems,
+    openings: Openings,
 }
 
 impl<'s> Scanner<'s> {
     pub fn new(text: &'s str, lexicon: &'static Lexicon) -> Self {
-        Self { text, lexicon, names: Names::new(lexicon.keywords), tokens: Vec::new(), problems: Problems::default() }
-    }
-
-    pub fn scan(&mut self, span: Span, depth: Depth) {
-        (self.lexicon.scan)(self, span, depth);
+        Self {
+            text,
+            lexicon,
+            names: Names::new(lexicon.keywords),
+            tokens: Vec::new(),
+            problems: Problems::default(),
+            openings: Openings::new(),
+        }
     }
 
     pub fn scan_file(&mut self, depth: Depth) {
         self.scan(Span::new(0, self.text.len()), depth);
     }
 
-    #[inline(always)]
-    pub fn run(&mut self, span: Span, depth: Depth, automaton: impl Fn(&str) -> Match) {
-        let text = &self.text[..span.end as usize];
+    pub fn scan(&mut self, span: Span, depth: Depth) {
+        let (whole, end) = (self.text, span.end as usize);
         let mut offset = span.start as usize;
+        let special = if depth == Depth::Outline { Kind::LeftBrace } else { Kind::End };
         self.tokens.clear();
+        // The fast path may look past the span, which ends between tokens.
         loop {
-            offset += Lanes::at(text.as_bytes(), offset).matching([b' ', b'\n', b'\t']).trailing_ones() as usize;
-            let Some(found) = automaton(&text[offset..]) else { break };
-            let (start, mut kind, end) = found.unwrap_or_else(|error| (error.location, Kind::Invalid, error.location));
-            let (start, mut name) = (offset + start, Name::default());
-            offset += end;
-            match kind {
-                Kind::Identifier | Kind::StructName => (name, kind, offset) = self.names.read(text, start, kind),
-                Kind::LeftBrace if depth == Depth::Outline && self.is_before_body() => {
-                    (kind, offset) = (Kind::Body, skim::body_end(text, start, self.lexicon));
-                }
-                _ if kind <= Kind::StringLiteral => {
-                    let is_token;
-                    (offset, is_token) = self.read_on(text, start, kind);
-                    if !is_token {
-                        continue;
-                    }
-                }
-                _ => {}
+            let start =
+                offset + Lanes::at(whole.as_bytes(), offset).matching([b' ', b'\n', b'\t']).trailing_ones() as usize;
+            if start >= end {
+                break;
             }
+            let word = Lanes::at(whole.as_bytes(), start);
+            let (kind, name, length) = match self.openings.get(word.opening()) {
+                Some((kind @ (Kind::Identifier | Kind::StructName), _)) => self.names.read(word, whole, start, kind),
+                Some((kind, length)) if kind >= Kind::IntLiteral && kind != special => {
+                    (kind, Name::default(), length.into())
+                }
+                _ => {
+                    offset = self.scan_token(&whole[..end], start, depth);
+                    continue;
+                }
+            };
+            offset = start + length;
             self.tokens.push(Token { kind, name, span: Span::new(start, offset) });
         }
         let last = self.tokens.last().map_or(span.start, |token| token.span.end);
         self.tokens.push(Token { kind: Kind::End, name: Name::default(), span: Span { start: last, end: last } });
+    }
+
+    /// Asks the automaton about the text at `offset`, and gives the end of what it has dealt with.
+    #[inline(never)]
+    fn scan_token(&mut self, text: &'s str, offset: usize, depth: Depth) -> usize {
+        let Some(found) = (self.lexicon.automaton)(&text[offset..]) else { return text.len() };
+        self.openings.learn(&text[offset..], found);
+        let (start, mut end, mut kind, mut name) =
+            (offset + found.start, offset + found.end, found.kind, Name::default());
+        match kind {
+            Kind::Identifier | Kind::StructName => {
+                let length;
+                (kind, name, length) = self.names.read(Lanes::at(text.as_bytes(), start), self.text, start, kind);
+                end = start + length;
+            }
+            Kind::LeftBrace if depth == Depth::Outline && self.is_before_body() => {
+                (kind, end) = (Kind::Body, skim::body_end(text, start, self.lexicon));
+            }
+            _ if kind <= Kind::StringLiteral => match self.read_on(text, start, kind) {
+                (skipped, false) => return skipped,
+                (literal_end, true) => end = literal_end,
+            },
+            _ => {}
+        }
+        self.tokens.push(Token { kind, name, span: Span::new(start, end) });
+        end
     }
 
     fn is_before_body(&self) -> bool {

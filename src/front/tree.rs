@@ -72,7 +72,7 @@ impl<'s> Tree<'s> {
         links.iter().rev().for_each(|link| self.atom(format_args!("({}", link.operator.spelling())));
         expression(self, first);
         for link in links {
-            expression(self, &link.operand);
+            expression(self, link.operand);
             self.dump.push(')');
         }
     }

@@ -2,6 +2,8 @@
 //!
 //! After folding, a constant operand of a commutative operation or a test is on the right.
 
+use std::hint::select_unpredictable;
+
 use super::{Cond, Flags, Inst, Memory, Op, Test, Trap, Type, Value, Writer};
 
 /// The result of a binary operation on constants, or `None` for a division by zero.
@@ -50,8 +52,17 @@ impl Writer {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn binary(&mut self, op: Op, ty: Type, a: Value, b: Value) -> Value {
+        if a.is_inst() & b.is_inst()
+            && (a != b) & (self.function[a].op != Op::Constant) & (self.function[b].op != Op::Constant)
+        {
+            return self.emit(Inst::new(op, ty, a, b));
+        }
+        self.fold_binary(op, ty, a, b)
+    }
+
+    fn fold_binary(&mut self, op: Op, ty: Type, a: Value, b: Value) -> Value {
         match (self.function.constant(a), self.function.constant(b)) {
             (Some(x), Some(y)) => match evaluate(op, ty, x, y) {
                 Some(result) => self.constant(result),
@@ -67,17 +78,18 @@ impl Writer {
 
     /// `a op c`, where `a` is not a constant.
     fn binary_constant(&mut self, op: Op, ty: Type, a: Value, c: i64) -> Value {
-        let c = if matches!(op, Op::Shl | Op::Shr | Op::Sar) { c & i64::from(ty.bits() - 1) } else { c };
+        let c = c & if matches!(op, Op::Shl | Op::Shr | Op::Sar) { i64::from(ty.bits() - 1) } else { -1 };
+        let (op, c) = select_unpredictable(op == Op::Sub, (Op::Add, ty.wrap(c.wrapping_neg())), (op, c));
         match (op, c) {
-            (Op::Add | Op::Sub | Op::Or | Op::Xor | Op::Shl | Op::Shr | Op::Sar, 0) => return a,
+            _ if c.unsigned_abs() > 1 => {}
+            (Op::Add | Op::Or | Op::Xor | Op::Shl | Op::Shr | Op::Sar, 0) => return a,
             (Op::Mul | Op::Div, 1) | (Op::And, -1) => return a,
             // The check before a division by zero has already ended the program.
             (Op::Mul | Op::And | Op::Div | Op::Rem, 0) | (Op::Rem, 1 | -1) => return Value::ZERO,
             (Op::Mul | Op::Div, -1) => return self.binary(Op::Sub, ty, Value::ZERO, a),
-            (Op::Sub, _) => return self.binary_constant(Op::Add, ty, a, ty.wrap(c.wrapping_neg())),
             _ => {}
         }
-        if op.is_commutative()
+        if op.is_commutative() & (self.function[a].op == op)
             && let Some((inner, first)) = self.function.with_constant(a, op)
             && let Some(both) = evaluate(op, ty, first, c)
         {

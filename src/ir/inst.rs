@@ -414,7 +414,7 @@ impl Inst {
     }
 
     pub fn has_memory(&self) -> bool {
-        matches!(self.op, Op::Load | Op::Store | Op::Lea) || self.fused == Fused::Load
+        matches!(self.op, Op::Load | Op::Store | Op::Lea) | matches!(self.fused, Fused::Load)
     }
 
     pub fn memory(&self) -> Memory {

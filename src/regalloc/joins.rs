@@ -98,7 +98,7 @@ impl Scan<'_> {
 
     fn place_phi(&mut self, phi: Value, reg: Reg) -> Reg {
         self.occupy(reg, phi);
-        self.range(phi).preferred = Some(reg);
+        self.range(phi).preferred = RegSet::of(&[reg]);
         self.allocation.assignments[phi.index()].result = Some(reg);
         reg
     }
@@ -109,8 +109,7 @@ impl Scan<'_> {
         let safe = choices - range.clobbered;
         let preferred = self.liveness.ranges[range.group as usize].preferred;
         let free_and_safe = self.free() & safe;
-        if let Some(reg) = preferred.filter(|&reg| free_and_safe.contains(reg)).or(self.pick_free(value, free_and_safe))
-        {
+        if let Some(reg) = (preferred & free_and_safe).first().or(self.pick_free(value, free_and_safe)) {
             return Some(reg);
         }
         if let Some((reg, BEYOND_LOOP..)) = self.victim(at, safe) {
@@ -156,7 +155,7 @@ impl Scan<'_> {
             // A clobbered register still serves the paths through the loop that make no call.
             if let Some(reg) = idle(self, safe).or_else(|| idle(self, choices)) {
                 self.occupy(reg, value);
-                self.range(value).preferred = Some(reg);
+                self.range(value).preferred = RegSet::of(&[reg]);
             }
         }
     }

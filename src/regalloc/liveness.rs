@@ -18,7 +18,7 @@ pub struct Range {
     nearest_use: u32,
     /// Values that would best share a register name one of their number, whose `preferred` speaks for all.
     pub group: u32,
-    pub preferred: Option<Reg>,
+    pub preferred: RegSet,
     /// The registers that something destroys while the value is live, or one that wants to share its register.
     pub clobbered: RegSet,
     /// The scan keeps these two up to date: where the value was last put, and when it was last read from a register.
@@ -57,13 +57,14 @@ struct Surroundings {
 }
 
 impl Liveness {
+    #[inline(never)]
     pub fn compute(&mut self, function: &Function, demands: &[Demand], machine: &Machine) {
         let unused = |group| Range {
             end: 0,
             next_use: 0,
             nearest_use: u32::MAX,
             group,
-            preferred: None,
+            preferred: RegSet::EMPTY,
             clobbered: RegSet::EMPTY,
             register: Reg::R0,
             last_read: 0,
@@ -83,8 +84,8 @@ impl Liveness {
             let loop_start = block.in_loop.map_or(0, |around| function[around].start);
             let around = Surroundings { in_loop: block.in_loop, loop_start, end: block.end, horizon };
             self.note_phi_inputs(function, id, around);
-            for at in block.insts().rev() {
-                self.note_inst(function, at, demands[at], around, machine);
+            for (at, &demand) in block.insts().zip(&demands[block.insts()]).rev() {
+                self.note_inst(function, at, demand, around, machine);
             }
             if let Some(id) = function.loop_at(id) {
                 self.loop_clobbers[id.0 as usize] = self.clobbered_before(function[id].end);
@@ -129,10 +130,14 @@ impl Liveness {
         let clobbered = self.clobbered_before(end);
         self.ranges[at].clobbered |= clobbered;
         self.ranges[(group as usize).min(at)].clobbered |= clobbered;
-        let mut dying = 0;
-        for operand in demand.operands() {
-            dying |= u8::from(self.note_use(function, inst.args[operand], at, around)) << operand;
-        }
+        let dying = match demand.pair() {
+            Some([first, last]) => {
+                u8::from(self.note_use(function, inst.args[first], at, around)) << first
+                    | u8::from(self.note_use(function, inst.args[last], at, around)) << last
+            }
+            None if demand.operands == 0 => 0,
+            None => self.note_operands(function, at, demand, around),
+        };
         self.ranges[at].dying = dying;
         // Two-address code overwrites its first operand.
         let overwritten = select_unpredictable((dying & 1 != 0) & inst.op.is_binary(), inst.args[0].index_or(at), at);
@@ -142,6 +147,15 @@ impl Liveness {
         }
     }
 
+    #[inline(never)]
+    fn note_operands(&mut self, function: &Function, at: usize, demand: Demand, around: Surroundings) -> u8 {
+        let args = function.insts[at].args;
+        demand
+            .operands()
+            .fold(0, |dying, operand| dying | u8::from(self.note_use(function, args[operand], at, around)) << operand)
+    }
+
+    #[inline(never)]
     fn note_clobbers(
         &mut self,
         function: &Function,
@@ -154,7 +168,7 @@ impl Liveness {
         if inst.op == Op::Call {
             for (number, &argument) in function.list(inst).iter().enumerate() {
                 if !function.is_floating(argument) && self.note_use(function, argument, at, around) {
-                    self.ranges[argument.index()].preferred = machine.arguments.get(number).copied();
+                    self.ranges[argument.index()].preferred = RegSet::of_any(machine.arguments.get(number).copied());
                 }
             }
         }
@@ -170,15 +184,21 @@ impl Liveness {
         let range = &mut self.ranges[value.index()];
         self.uses.push(Use { position: at as u32, next: range.next_use });
         range.next_use = self.uses.len() as u32 - 1;
-        // A floating value counts as made before every loop.
-        let made_at = value.index() as u32 * u32::from(!function[value].op.is_floating());
-        if (range.end == 0) & (made_at < around.loop_start) {
-            let loops = std::iter::successors(around.in_loop.map(|id| &function[id]), |inner| {
-                inner.parent.map(|id| &function[id])
-            });
-            range.end = loops.take_while(|each| made_at < each.start).last().map_or(0, |outermost| outermost.end - 1);
+        if around.loop_start != 0 {
+            // A floating value counts as made before every loop.
+            let made_at = value.index() as u32 * u32::from(!function[value].op.is_floating());
+            if (range.end == 0) & (made_at < around.loop_start) {
+                range.end = end_of_loops(function, around.in_loop, made_at);
+            }
         }
         range.end = range.end.max(at as u32);
         (std::mem::replace(&mut range.nearest_use, at as u32) >= around.end) & (range.end < around.horizon)
     }
+}
+
+/// The last position of the outermost loop around a use that starts after the value is made.
+#[inline(never)]
+fn end_of_loops(function: &Function, innermost: Option<LoopId>, made_at: u32) -> u32 {
+    let loops = std::iter::successors(innermost.map(|id| &function[id]), |inner| inner.parent.map(|id| &function[id]));
+    loops.take_while(|each| made_at < each.start).last().map_or(0, |outermost| outermost.end - 1)
 }

@@ -48,6 +48,15 @@ pub struct Demand {
 }
 
 impl Demand {
+    /// The first and the last operand, if there are one or two. Doing one twice is quicker than finding out.
+    #[inline(always)]
+    fn pair(self) -> Option<[usize; 2]> {
+        let second = self.operands & self.operands.wrapping_sub(1);
+        let is_pair = (self.operands != 0) & (second & second.wrapping_sub(1) == 0);
+        let last = std::hint::select_unpredictable(second == 0, self.operands, second);
+        is_pair.then(|| [self.operands, last].map(|mask| mask.trailing_zeros() as usize % 4))
+    }
+
     fn operands(self) -> impl Iterator<Item = usize> {
         RegSet(self.operands.into()).iter().map(Reg::index)
     }
@@ -100,6 +109,8 @@ pub struct Allocation {
     edge_moves: Vec<Move>,
     blocks: Vec<BlockMoves>,
     pub used: RegSet,
+    pub makes_calls: bool,
+    pub allocates: bool,
     pub slot_count: u32,
     /// The most stack arguments of any call.
     pub outgoing_count: u32,
@@ -141,9 +152,10 @@ pub struct Allocator {
 impl Allocator {
     pub fn allocate(&mut self, function: &Function, demands: &[Demand], machine: &Machine) {
         self.liveness.compute(function, demands, machine);
-        let mut scan = scan::Scan::new(self, function, demands, machine);
+        let mut scan = scan::Scan::new(std::mem::take(self), function, demands, *machine);
         scan.run();
         scan.resolve_edges();
+        *self = scan.into_buffers();
         slots::assign(function, &self.liveness, &mut self.spilled, &mut self.allocation);
     }
 }

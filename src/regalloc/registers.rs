@@ -33,11 +33,14 @@ pub struct RegSet(pub u16);
 impl RegSet {
     pub const EMPTY: Self = Self(0);
 
+    #[inline(always)]
     pub const fn of(regs: &[Reg]) -> Self {
-        match regs {
-            [] => Self::EMPTY,
-            [first, rest @ ..] => Self(1 << *first as u8 | Self::of(rest).0),
+        let (mut set, mut index) = (0, 0);
+        while index < regs.len() {
+            set |= 1 << regs[index] as u8;
+            index += 1;
         }
+        Self(set)
     }
 
     pub fn is_empty(self) -> bool {

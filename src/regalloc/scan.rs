@@ -60,15 +60,16 @@ pub struct BlockStates {
     pub exit: State,
 }
 
+/// It owns its buffers for the while, so that the compiler can see that nothing else writes to them.
 pub struct Scan<'a> {
     pub function: &'a Function,
     pub demands: &'a [Demand],
-    pub machine: &'a Machine,
-    pub liveness: &'a mut Liveness,
-    pub states: &'a mut Vec<BlockStates>,
-    pub moves: &'a mut ParallelMoves,
-    spilled: &'a mut Vec<Value>,
-    pub allocation: &'a mut Allocation,
+    pub machine: Machine,
+    pub liveness: Liveness,
+    pub states: Vec<BlockStates>,
+    pub moves: ParallelMoves,
+    spilled: Vec<Value>,
+    pub allocation: Allocation,
     pub state: State,
     pub in_loop: Option<&'a Loop>,
     /// The registers that the current loop's header has filled, which new values had better leave alone.
@@ -84,13 +85,8 @@ pub const BEYOND_LOOP: u64 = 1 << 40;
 const EARLY_EXIT_INSTS: u32 = 24;
 
 impl<'a> Scan<'a> {
-    pub fn new(
-        buffers: &'a mut Allocator,
-        function: &'a Function,
-        demands: &'a [Demand],
-        machine: &'a Machine,
-    ) -> Self {
-        let Allocator { liveness, states, moves, spilled, allocation } = buffers;
+    pub fn new(buffers: Allocator, function: &'a Function, demands: &'a [Demand], machine: Machine) -> Self {
+        let Allocator { liveness, mut states, moves, mut spilled, mut allocation } = buffers;
         states.clear();
         spilled.clear();
         allocation.assignments.clear();
@@ -101,6 +97,7 @@ impl<'a> Scan<'a> {
         allocation.edge_moves.clear();
         allocation.blocks.clear();
         (allocation.used, allocation.outgoing_count) = (RegSet::EMPTY, 0);
+        (allocation.makes_calls, allocation.allocates) = (false, false);
         let (state, in_loop, reserved) = (State::EMPTY, None, RegSet::EMPTY);
         let entry = &function.blocks[0];
         let is_exit = |edge: &Edge| {
@@ -125,18 +122,27 @@ impl<'a> Scan<'a> {
         }
     }
 
+    pub fn into_buffers(self) -> Allocator {
+        let Self { liveness, states, moves, spilled, allocation, .. } = self;
+        Allocator { liveness, states, moves, spilled, allocation }
+    }
+
+    #[inline(never)]
     pub fn run(&mut self) {
         let function = self.function;
         for block in function.block_ids() {
             self.enter(block);
             let (entry, first_edit) = (self.state, self.allocation.edits.len());
-            for at in function[block].insts() {
-                let inst = &function.insts[at];
+            let range = function[block].insts();
+            for ((at, inst), &demand) in range.clone().zip(&function.insts[range.clone()]).zip(&self.demands[range]) {
+                if inst.op < Op::Param || self.plain_instruction(at, inst, demand) {
+                    continue;
+                }
                 match inst.op {
                     Op::Param => self.parameter(at, inst.number()),
                     Op::Call => self.call(at, inst),
-                    op if op > Op::Phi => self.instruction(at, inst),
-                    _ => {}
+                    Op::Phi | Op::Jump => {}
+                    _ => self.instruction(at, inst),
                 }
             }
             self.states.push(BlockStates { entry, exit: self.state });
@@ -196,8 +202,37 @@ impl<'a> Scan<'a> {
         }
     }
 
+    /// Deals with the usual case, in which there are one or two operands and registers hold them.
     #[inline(always)]
+    fn plain_instruction(&mut self, at: usize, inst: &Inst, demand: Demand) -> bool {
+        let is_plain = demand.clobbers.is_empty() & !matches!(inst.op, Op::Select | Op::Allocate);
+        let Some(operands) = demand.pair().filter(|_| is_plain) else { return false };
+        let values = operands.map(|operand| inst.args[operand]);
+        let registers = values.map(|value| {
+            let range = self.range(value);
+            (range.register, std::mem::replace(&mut range.last_read, at as u32))
+        });
+        let [first, last] = registers.map(|(reg, _)| reg);
+        if !(self.state.holds(first, values[0]) & self.state.holds(last, values[1])) {
+            self.range(values[1]).last_read = registers[1].1;
+            self.range(values[0]).last_read = registers[0].1;
+            return false;
+        }
+        // What a terminator reads, its edges may still need.
+        let dying = self.liveness.ranges[at].dying & u8::from(!inst.op.is_terminator()).wrapping_neg();
+        let [in_first, in_last] = [first, last].map(|reg| RegSet::of(&[reg]));
+        let freed = in_first.only_if(dying >> operands[0] & 1 != 0) | in_last.only_if(dying >> operands[1] & 1 != 0);
+        self.state.busy = self.state.busy - freed;
+        let result = self.define(at, [in_first.only_if(operands[0] == 0), in_last.only_if(inst.op.is_commutative())]);
+        let assignment = &mut self.allocation.assignments[at];
+        (assignment.operands[operands[0]], assignment.operands[operands[1]]) = (Some(first), Some(last));
+        assignment.result = result;
+        true
+    }
+
+    #[inline(never)]
     fn instruction(&mut self, at: usize, inst: &Inst) {
+        self.allocation.allocates |= inst.op == Op::Allocate;
         let demand = self.demands[at];
         if !(demand.clobbers & self.state.busy).is_empty() {
             self.vacate(at, demand.clobbers, at as u32);
@@ -222,7 +257,7 @@ impl<'a> Scan<'a> {
         let [a, b, c, d] = read.registers;
         let overwritten =
             if inst.op == Op::Select { [d, c] } else { [a, select_unpredictable(inst.op.is_commutative(), b, None)] };
-        let result = self.define(at, overwritten);
+        let result = self.define(at, overwritten.map(RegSet::of_any));
         self.allocation.assignments[at] = Assignment { result, operands: read.registers, busy };
     }
 
@@ -256,7 +291,7 @@ impl<'a> Scan<'a> {
 
     /// Picks the register for the result of instruction `at`, if it is needed.
     #[inline(always)]
-    fn define(&mut self, at: usize, overwritten: [Option<Reg>; 2]) -> Option<Reg> {
+    fn define(&mut self, at: usize, overwritten: [RegSet; 2]) -> Option<Reg> {
         let (value, free) = (Value::of(at), self.free());
         let Range { end, group, clobbered, .. } = *self.range(value);
         if end == 0 {
@@ -265,11 +300,10 @@ impl<'a> Scan<'a> {
         // A way out before the frame is set up needs the registers that the caller owns left alone.
         let safe = free - clobbered.only_if(at >= self.early_exit_at);
         let preferred = self.liveness.ranges[group as usize].preferred;
-        let choices = [overwritten[1], overwritten[0], preferred].into_iter().map(|hint| RegSet::of_any(hint) & safe);
-        let choices = choices.fold(self.best_of(free, safe), |worse, better| better.or(worse));
+        let choices =
+            (preferred & safe).or((overwritten[0] & safe).or((overwritten[1] & safe).or(self.best_of(free, safe))));
         let reg = choices.first().unwrap_or_else(|| self.evict(at, RegSet::EMPTY));
-        self.liveness.ranges[group as usize].preferred =
-            select_unpredictable(preferred.is_some(), preferred, Some(reg));
+        self.liveness.ranges[group as usize].preferred = preferred.or(RegSet::of(&[reg]));
         self.occupy(reg, value);
         Some(reg)
     }
@@ -287,6 +321,7 @@ impl<'a> Scan<'a> {
     }
 
     /// Frees the register, of those not pinned, whose value can best be spared.
+    #[inline(never)]
     fn evict(&mut self, at: usize, pinned: RegSet) -> Reg {
         let (reg, _) = self.victim(at, self.machine.allocatable - pinned).expect("no instruction pins every register");
         self.release(reg);
@@ -332,7 +367,9 @@ impl<'a> Scan<'a> {
         }
     }
 
+    #[inline(never)]
     fn call(&mut self, at: usize, inst: &Inst) {
+        self.allocation.makes_calls = true;
         let (function, machine) = (self.function, self.machine);
         let arguments = function.list(inst).iter().enumerate().map(|(number, &argument)| {
             let in_stack = || Location::Outgoing((number - machine.arguments.len()) as u32);
@@ -358,6 +395,6 @@ impl<'a> Scan<'a> {
 
         let stacked = inst.list().len().saturating_sub(machine.arguments.len());
         self.allocation.outgoing_count = self.allocation.outgoing_count.max(stacked as u32);
-        self.allocation.assignments[at].result = self.define(at, [None; 2]);
+        self.allocation.assignments[at].result = self.define(at, [RegSet::EMPTY; 2]);
     }
 }

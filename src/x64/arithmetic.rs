@@ -1,5 +1,7 @@
 //! Encodes the instructions that compute, compare and store. A result may share a register with any operand.
 
+use std::hint::select_unpredictable;
+
 use super::abi::{RAX, RCX};
 use super::assembler::{Alu, Place, Shift, Unary};
 use super::emit::Emitter;
@@ -18,6 +20,22 @@ fn alu_for(op: Op) -> Alu {
 }
 
 impl Emitter<'_, '_> {
+    /// Deals with the most usual instruction: arithmetic from `Add` to `Xor` on two registers.
+    #[inline(always)]
+    pub(super) fn plain_arithmetic(&mut self, inst: &Inst, assignment: &Assignment) -> bool {
+        let is_plain = (Op::Add..=Op::Xor).contains(&inst.op) & matches!(inst.fused, Fused::No);
+        let (true, Some(to), [Some(a), Some(b), ..]) = (is_plain, assignment.result, assignment.operands) else {
+            return false;
+        };
+        let (a, b) = select_unpredictable(inst.op.is_commutative() & (b == to), (b, a), (a, b));
+        if (a != to) & ((b == to) | (inst.op == Op::Add)) {
+            return false;
+        }
+        self.buffer.move_register(inst.ty, to, a);
+        self.buffer.combine(inst.op, inst.ty, to, Place::Reg(b));
+        true
+    }
+
     #[inline]
     pub(super) fn compute(&mut self, at: usize, inst: &Inst, assignment: &Assignment, to: Reg) {
         let ty = inst.ty;
@@ -83,9 +101,8 @@ impl Emitter<'_, '_> {
                 let accumulator = if !is_in_place && b.uses(to) { RAX } else { to };
                 self.copy(ty, accumulator, a);
                 match (op, b) {
-                    (Op::Mul, Operand::Place(by)) => self.buffer.multiply(ty, accumulator, by),
                     (Op::Mul, Operand::Immediate(by)) => self.buffer.multiply_immediate(ty, to, Place::Reg(to), by),
-                    (_, Operand::Place(from)) => self.buffer.alu(alu_for(op), ty, accumulator, from),
+                    (_, Operand::Place(from)) => self.buffer.combine(op, ty, accumulator, from),
                     (_, Operand::Immediate(b)) => self.buffer.alu_immediate(alu_for(op), ty, Place::Reg(to), b),
                 }
                 self.copy(ty, to, Operand::reg(accumulator));

@@ -7,7 +7,7 @@ use super::abi::RAX;
 use super::buffer::Buffer;
 pub use super::encoding::Place;
 use super::encoding::{Encoding, Opcode, Operands, encode};
-use crate::ir::{Cond, Type};
+use crate::ir::{Cond, Op, Type};
 use crate::regalloc::Reg;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -88,7 +88,16 @@ pub fn nop(bytes: u32) -> Encoding {
 impl Buffer {
     /// Appends an operation on `reg` and `place`, and then the first `trailing` bytes of `immediate`.
     #[inline(always)]
-    fn put_form(&mut self, opcode: Opcode, ty: Type, reg: Reg, place: Place, immediate: i32, trailing: u32) {
+    pub(super) fn put_form(&mut self, opcode: Opcode, ty: Type, reg: Reg, place: Place, immediate: i32, trailing: u32) {
+        if let Place::Reg(other) = place {
+            let (bytes, length) = self.pairs.splice(opcode, ty, reg, other, immediate);
+            self.put_short(bytes, length + trailing);
+        } else {
+            self.put_memory_form(opcode, ty, reg, place, immediate, trailing);
+        }
+    }
+
+    fn put_memory_form(&mut self, opcode: Opcode, ty: Type, reg: Reg, place: Place, immediate: i32, trailing: u32) {
         let (rex, bytes, length) = Operands::new(reg, place).splice(opcode, ty);
         self.put_parts(rex, bytes, length, immediate, trailing);
         if let Place::Static { target, offset } = place {
@@ -96,33 +105,15 @@ impl Buffer {
         }
     }
 
-    pub(super) fn put_plain(&mut self, opcode: Opcode, ty: Type, reg: Reg, place: Place) {
+    #[inline(always)]
+    fn put_plain(&mut self, opcode: Opcode, ty: Type, reg: Reg, place: Place) {
         self.put_form(opcode, ty, reg, place, 0, 0);
     }
 
-    pub(super) fn put_with_immediate(
-        &mut self,
-        opcode: Opcode,
-        ty: Type,
-        reg: Reg,
-        place: Place,
-        immediate: i32,
-        bytes: u32,
-    ) {
-        self.put_form(opcode, ty, reg, place, immediate, bytes);
-    }
-
-    #[inline]
+    #[inline(always)]
     fn put_with_shortest_immediate(&mut self, opcode: Opcode, ty: Type, reg: Reg, place: Place, immediate: i32) {
         let is_short = i8::try_from(immediate).is_ok();
-        self.put_with_immediate(
-            opcode.with_short_immediate(is_short),
-            ty,
-            reg,
-            place,
-            immediate,
-            if is_short { 1 } else { 4 },
-        );
+        self.put_form(opcode.with_short_immediate(is_short), ty, reg, place, immediate, 4 - 3 * u32::from(is_short));
     }
 
     /// Appends an instruction whose first byte is a REX prefix, less the prefix if it says nothing.
@@ -137,11 +128,24 @@ impl Buffer {
     }
 
     /// Appends nothing if the registers are the same, and takes no branch to find that out.
-    #[inline]
+    #[inline(always)]
     pub fn move_register(&mut self, ty: Type, to: Reg, from: Reg) {
-        let start = self.mark();
-        self.put_form(opcode!(mov eax, [rax]), ty, to, Place::Reg(from), 0, 0);
-        self.retract_if(to == from, start);
+        let (bytes, length) = self.pairs.splice(opcode!(mov eax, [rax]), ty, to, from, 0);
+        self.put_short(bytes, length * u32::from(to != from));
+    }
+
+    /// `to = to op from`, for any operation from `Add` to `Xor`.
+    #[inline(always)]
+    pub fn combine(&mut self, op: Op, ty: Type, to: Reg, from: Place) {
+        let opcode = match op {
+            Op::Add => opcode!(add eax, [rax]),
+            Op::Sub => opcode!(sub eax, [rax]),
+            Op::Mul => opcode!(imul eax, [rax]),
+            Op::And => opcode!(and eax, [rax]),
+            Op::Or => opcode!(or eax, [rax]),
+            _ => opcode!(xor eax, [rax]),
+        };
+        self.put_plain(opcode, ty, to, from);
     }
 
     #[inline]
@@ -151,7 +155,7 @@ impl Buffer {
 
     #[inline]
     pub fn store_immediate(&mut self, ty: Type, to: Place, immediate: i32) {
-        self.put_with_immediate(opcode!(mov DWORD [rax], 0), ty, RAX, to, immediate, 4);
+        self.put_form(opcode!(mov DWORD [rax], 0), ty, RAX, to, immediate, 4);
     }
 
     /// Leaves the flags as they are.
@@ -199,7 +203,7 @@ impl Buffer {
     }
 
     pub fn test_immediate(&mut self, ty: Type, a: Place, immediate: i32) {
-        self.put_with_immediate(opcode!(test DWORD [rax], 0), ty, RAX, a, immediate, 4);
+        self.put_form(opcode!(test DWORD [rax], 0), ty, RAX, a, immediate, 4);
     }
 
     #[inline]

@@ -4,7 +4,7 @@
 //! so a jump that is found to reach its target stays right however the others shrink.
 
 use super::assembler;
-use super::encoding::{Encoding, REX};
+use super::encoding::{Encoding, Pairs, REX};
 use super::{Code, Reference, Target};
 use crate::ir::Cond;
 
@@ -37,6 +37,7 @@ pub struct Buffer {
     /// The first `length` bytes are code. There is room after them, so that an instruction is one unaligned store.
     bytes: Vec<u8>,
     length: usize,
+    pub pairs: Pairs,
     gaps: Vec<Gap>,
     /// The total size of the first `n` gaps.
     gap_totals: Vec<u32>,
@@ -82,23 +83,27 @@ impl Buffer {
         self.length += end + trailing as usize;
     }
 
-    /// Takes back the bytes since `start`.
+    /// Appends the first `length` of `bytes`.
     #[inline(always)]
-    pub fn retract_if(&mut self, condition: bool, start: Mark) {
-        self.length = std::hint::select_unpredictable(condition, start.bytes as usize, self.length);
+    pub fn put_short(&mut self, bytes: u64, length: u32) {
+        self.room()[..8].copy_from_slice(&bytes.to_le_bytes());
+        self.length += length as usize;
     }
 
     #[inline(always)]
-    fn room(&mut self) -> &mut [u8; ROOM] {
-        if self.bytes.len() < self.length + ROOM {
-            self.grow();
+    fn room(&mut self) -> &mut [u8] {
+        // Narrowing the length shows the compiler that one comparison is enough.
+        let start = self.length as u32 as usize;
+        if self.bytes.len() < start + ROOM {
+            return self.grow();
         }
-        self.bytes[self.length..].first_chunk_mut().expect("the buffer has just grown")
+        &mut self.bytes[start..start + ROOM]
     }
 
     #[cold]
-    fn grow(&mut self) {
+    fn grow(&mut self) -> &mut [u8; ROOM] {
         self.bytes.resize(2 * self.bytes.len() + 1024, 0);
+        self.bytes[self.length..].first_chunk_mut().expect("the buffer has just grown")
     }
 
     /// Makes the displacement that ends `trailing` bytes before here reach `target + offset` from here.

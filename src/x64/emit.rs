@@ -149,6 +149,7 @@ impl Emitter<'_, '_> {
             }
             let assignment = &allocation.assignments[at];
             match inst.op {
+                _ if self.plain_arithmetic(inst, assignment) => {}
                 Op::Jump => self.take_edge(id, 0, next),
                 Op::Branch => {
                     let cond = self.compare(inst, assignment);
@@ -156,7 +157,7 @@ impl Emitter<'_, '_> {
                 }
                 _ => self.instruction(at, inst, assignment),
             }
-            if let (Some(reg), home @ Home::Slot(_)) = (assignment.result, allocation.homes[at]) {
+            if let (home @ Home::Slot(_), Some(reg)) = (allocation.homes[at], assignment.result) {
                 self.buffer.store(Type::I64, self.in_frame(self.frame.home(home)), reg);
             }
         }
@@ -165,7 +166,7 @@ impl Emitter<'_, '_> {
         }
     }
 
-    #[inline]
+    #[inline(never)]
     fn instruction(&mut self, at: usize, inst: &Inst, assignment: &Assignment) {
         match (inst.op, assignment.result) {
             (Op::Store, _) => self.store(inst, assignment),

@@ -178,3 +178,28 @@ impl Operands {
         (rex, bytes, self.length + u32::from(opcode.length))
     }
 }
+
+/// The REX prefix and the ModRM byte of every pair of registers. Most instructions have no other operands.
+pub struct Pairs([[[u8; 2]; Reg::COUNT]; Reg::COUNT]);
+
+impl Default for Pairs {
+    fn default() -> Self {
+        let pair = |reg: usize, other: usize| {
+            let operands = Operands::new(Reg::numbered(reg as u32), Place::Reg(Reg::numbered(other as u32)));
+            [operands.rex, operands.bytes as u8]
+        };
+        Self(std::array::from_fn(|reg| std::array::from_fn(|other| pair(reg, other))))
+    }
+}
+
+impl Pairs {
+    /// An instruction on two registers that is followed by `immediate`, and its length without that.
+    #[inline(always)]
+    pub fn splice(&self, opcode: Opcode, ty: Type, reg: Reg, other: Reg, immediate: i32) -> (u64, u32) {
+        let [rex, modrm] = self.0[reg.index()][other.index()];
+        let rex = rex | (ty as u8 * REX_W);
+        let operands = u64::from(immediate as u32) << 8 | u64::from(modrm | opcode.extension);
+        let (bytes, length) = (operands << (8 * opcode.length) | u64::from(opcode.bytes), u32::from(opcode.length) + 1);
+        std::hint::select_unpredictable(rex == REX, (bytes, length), (bytes << 8 | u64::from(rex), length + 1))
+    }
+}

@@ -26,11 +26,7 @@ pub struct Frame {
 
 impl Frame {
     pub fn lay_out(&mut self, function: &Function, allocation: &Allocation) {
-        let (mut calls, mut allocates) = (false, false);
-        for inst in &function.insts {
-            calls |= inst.op == Op::Call;
-            allocates |= inst.op == Op::Allocate;
-        }
+        let (calls, allocates) = (allocation.makes_calls, allocation.allocates);
         self.saved = allocation.used & CALLEE_SAVED;
         self.spills = 8 * allocation.outgoing_count;
         self.rescue_area = self.spills + 8 * allocation.slot_count;

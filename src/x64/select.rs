@@ -1,69 +1,85 @@
 //! Instruction selection: folds loads, masks and address arithmetic into the instructions that use them, in place,
 //! and says what each instruction then asks of the allocator.
 
+use std::hint::select_unpredictable;
+
 use super::abi::{CALLER_SAVED, RCX, RDX};
 use super::divide::is_small_power_of_two;
 use crate::ir::{Cond, Flags, Function, Fused, Inst, Memory, Op, Region, Type, UseCounts, Value};
 use crate::regalloc::{Demand, RegSet};
 
+#[inline(never)]
 pub fn select(function: &mut Function, uses: &UseCounts, demands: &mut Vec<Demand>) {
     demands.clear();
+    demands.resize(function.insts.len(), Demand::default());
     let mut selector = Selector { function, uses, demands, block_start: 0, last_write: 0 };
-    for at in 0..selector.function.insts.len() {
-        let inst = selector.function.insts[at];
-        if inst.op <= Op::Param {
-            selector.demands.push(Demand::default());
+    let mut widened = 0;
+    for at in 0..selector.demands.len() {
+        let inst = &selector.function.insts[at];
+        let op = inst.op;
+        if op <= Op::Phi {
+            if op == Op::Phi {
+                widened = selector.function.list(inst).iter().fold(widened, |widened, &input| widened | bit(input));
+            }
             continue;
         }
-        selector.rewrite(at, &inst);
-        let demand = demand(selector.function, &selector.function.insts[at]);
-        selector.demands.push(demand);
-        if matches!(inst.op, Op::Store | Op::Call) {
-            selector.last_write = at;
-        } else if inst.op.is_terminator() {
-            selector.block_start = at + 1;
+        widened |= bit(inst.args[if op == Op::ZeroExtend { 0 } else { 2 }]);
+        if selector.may_absorb(at, inst) {
+            selector.rewrite(at);
         }
+        selector.demands[at] = demand(selector.function, &selector.function.insts[at]);
+        selector.last_write = select_unpredictable(matches!(op, Op::Store | Op::Call), at, selector.last_write);
+        selector.block_start = select_unpredictable(op.is_terminator(), at + 1, selector.block_start);
     }
+    // Every `I32` in a register has a clear upper half, except a parameter that nothing needs it of.
+    let leading = function.insts.iter_mut().enumerate().take_while(|(_, inst)| matches!(inst.op, Op::Param | Op::Nop));
+    for (_, parameter) in leading.filter(|(at, inst)| inst.ty == Type::I32 && widened & bit(Value::of(*at)) != 0) {
+        parameter.flags = Flags::WIDENED;
+    }
+}
+
+/// A bit for each of the first instructions, which include all parameters that come in registers.
+fn bit(value: Value) -> u32 {
+    1 << value.index_or(31)
 }
 
 struct Selector<'a> {
     function: &'a mut Function,
     uses: &'a UseCounts,
-    demands: &'a mut Vec<Demand>,
+    demands: &'a mut [Demand],
     block_start: usize,
     /// A load from before here may not be moved to the current instruction.
     last_write: usize,
 }
 
 impl Selector<'_> {
-    #[inline]
-    fn rewrite(&mut self, at: usize, inst: &Inst) {
-        let [a, _, index, _] = inst.args;
+    /// A quick test with no branches that most instructions fail.
+    #[inline(always)]
+    fn may_absorb(&self, at: usize, inst: &Inst) -> bool {
+        let [a, b, ..] = inst.args;
+        let source = |operand: Value| {
+            let index = operand.index_or(at);
+            u64::from(operand.is_inst() & (self.uses.of(Value::of(index)) == 1)) << self.function.insts[index].op as u32
+        };
+        let of = |op: Op| 1u64 << op as u32;
+        let sums = select_unpredictable(b.is_inst(), of(Op::Shl), of(Op::Add) | of(Op::Lea));
+        let wanted = of(Op::Load) | of(Op::And) | select_unpredictable(inst.op == Op::Add, sums, 0);
+        ((source(a) | source(b)) & wanted != 0) | (inst.op == Op::Store)
+    }
+
+    fn rewrite(&mut self, at: usize) {
+        let inst = &{ self.function.insts[at] };
         let rewritten = match inst.op {
             Op::Add => self.fuse_load(inst).or_else(|| self.lea(inst)),
-            Op::Sub | Op::Mul | Op::And | Op::Or | Op::Xor => self.fuse_load(inst),
+            Op::Sub | Op::Mul | Op::And | Op::Or | Op::Xor | Op::Check => self.fuse_load(inst),
             Op::Compare | Op::Branch => self.mask(inst).or_else(|| self.fuse_load(inst)),
-            Op::Check => self.fuse_load(inst),
             Op::Select => self.mask(inst),
-            Op::SignExtend => self.take_load(a).map(|memory| fused(inst, Value::ZERO, memory)),
-            Op::ZeroExtend => return self.widen(a),
-            Op::Load | Op::Lea => return self.widen(index),
-            Op::Store => {
-                self.widen(index);
-                self.update(inst)
-            }
-            Op::Phi => return inst.list().for_each(|input| self.widen(self.function.lists[input])),
-            _ => return,
+            Op::SignExtend => self.take_load(inst.args[0]).map(|memory| fused(inst, Value::ZERO, memory)),
+            Op::Store => self.update(inst),
+            _ => None,
         };
         if let Some(rewritten) = rewritten {
             self.function.insts[at] = rewritten;
-        }
-    }
-
-    /// Every `I32` in a register has a clear upper half, except a parameter that nothing needs it of.
-    fn widen(&mut self, value: Value) {
-        if self.function.defined_by(value, Op::Param).is_some_and(|parameter| parameter.ty == Type::I32) {
-            self.function[value].flags = Flags::WIDENED;
         }
     }
 
@@ -170,6 +186,11 @@ fn fused(inst: &Inst, other: Value, memory: Memory) -> Inst {
 fn demand(function: &Function, inst: &Inst) -> Demand {
     let [a, b, index, _] = inst.args;
     let mut operands = inst.args.iter().rev().fold(0, |mask, arg| mask << 1 | u8::from(arg.is_inst()));
+    let is_special = matches!(inst.op, Op::Call | Op::Div | Op::Rem)
+        | (matches!(inst.op, Op::Shl | Op::Shr | Op::Sar) & b.is_inst());
+    if !(is_special | inst.has_memory()) {
+        return Demand { operands, ..Demand::default() };
+    }
     if inst.has_memory() {
         // The frame is reached through `rsp`, and a symbol through `rip` unless there is an index.
         let base = if b.is_inst() { function[b].op } else { Op::Constant };
@@ -188,8 +209,7 @@ fn demand(function: &Function, inst: &Inst) -> Demand {
             operands &= if divisor.is_some() { 0b01 } else { 0b11 };
             RegSet::of(&[RDX]).only_if(!divisor.is_some_and(is_small_power_of_two))
         }
-        Op::Shl | Op::Shr | Op::Sar if b.is_inst() => RegSet::of(&[RCX]),
-        _ => RegSet::EMPTY,
+        _ => RegSet::of(&[RCX]),
     };
     Demand { operands, in_register: 0, clobbers }
 }

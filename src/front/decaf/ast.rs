@@ -162,7 +162,7 @@ pub enum ExprKind<'t> {
     Cast(Type, &'t Expr<'t>),
     Negate(&'t Expr<'t>),
     Not(&'t Expr<'t>),
-    Chain(&'t Expr<'t>, &'t [Link<Expr<'t>>]),
+    Chain(&'t Expr<'t>, &'t [Link<'t, Expr<'t>>]),
     /// A condition and its two alternatives.
     Conditional(&'t [Expr<'t>; 3]),
 }

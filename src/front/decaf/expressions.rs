@@ -195,7 +195,7 @@ impl Checker<'_, '_> {
         for link in run {
             let undecided = self.builder.target();
             let (holds, fails) = if operator == Kind::AndThen { (undecided, fails) } else { (holds, undecided) };
-            match previous.replace(&link.operand) {
+            match previous.replace(link.operand) {
                 None if head.is_empty() => self.condition(first, what, holds, fails),
                 None => self.chain_condition(first, head, what, holds, fails),
                 Some(operand) => self.condition(operand, what, holds, fails),

@@ -109,12 +109,12 @@ impl Grammar for Dialect {
         &self.syntax.precedence
     }
 
-    #[inline]
-    fn operand<'t>(parser: &mut Parser<'_, 't>) -> Parsed<Expr<'t>> {
+    #[inline(always)]
+    fn operand<'t>(parser: &mut Parser<'_, 't>) -> Parsed<&'t Expr<'t>> {
         parser.operand()
     }
 
-    fn chain<'t>(first: &'t Expr<'t>, links: &'t [Link<Expr<'t>>]) -> Expr<'t> {
+    fn chain<'t>(first: &'t Expr<'t>, links: &'t [Link<'t, Expr<'t>>]) -> Expr<'t> {
         Expr { kind: ExprKind::Chain(first, links), span: ast::chain_span(first, links) }
     }
 

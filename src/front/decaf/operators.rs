@@ -15,7 +15,7 @@ impl Checker<'_, '_> {
             let test = self.comparison(left, left_span, link);
             return Typed { ty: Type::Bool, value: self.builder.compare(self.rules.word, test) };
         }
-        let right = self.expression(&link.operand);
+        let right = self.expression(link.operand);
         if left.ty != right.ty || !left.ty.is_number() {
             if self.require_numbers(left, left_span, right, link) {
                 self.mixed_operands(left, left_span, right, link);
@@ -26,7 +26,7 @@ impl Checker<'_, '_> {
     }
 
     pub fn comparison(&mut self, mut left: Typed, left_span: Span, link: &Link<Expr>) -> Test {
-        let mut right = self.expression(&link.operand);
+        let mut right = self.expression(link.operand);
         let cond = comparison(link.operator).unwrap_or(Cond::Eq);
         if matches!(cond, Cond::Eq | Cond::Ne) {
             if Self::is_mismatch(left.ty, right.ty) {
@@ -62,17 +62,17 @@ impl Checker<'_, '_> {
     #[inline]
     pub fn arithmetic(&mut self, operator: Kind, position: u32, ty: Type, a: Value, b: Value) -> Value {
         let ty = self.rules.machine_type(ty);
-        let op = match operator {
-            Kind::Plus => Op::Add,
-            Kind::Minus => Op::Sub,
-            Kind::Star => Op::Mul,
-            Kind::ShiftLeft => Op::Shl,
-            Kind::ShiftRight => Op::Shr,
-            _ => return self.division(operator, position, ty, a, b),
-        };
-        self.builder.binary(op, ty, a, b)
+        // In the order of the tokens. A table takes no branch.
+        let op =
+            [Op::Add, Op::Sub, Op::Mul, Op::Div, Op::Rem, Op::Shl, Op::Shr][operator as usize - Kind::Plus as usize];
+        if matches!(op, Op::Div | Op::Rem) {
+            self.division(operator, position, ty, a, b)
+        } else {
+            self.builder.binary(op, ty, a, b)
+        }
     }
 
+    #[inline(never)]
     fn division(&mut self, operator: Kind, position: u32, ty: ir::Type, a: Value, b: Value) -> Value {
         self.builder.position = position;
         self.builder.check(Test::nonzero(ty, b), Trap::DivisionByZero);

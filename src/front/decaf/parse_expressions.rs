@@ -8,7 +8,7 @@ use crate::front::token::{Ident, Kind};
 impl<'t> Parser<'_, 't> {
     /// `expression = binary ["?" expression ":" expression]`
     pub fn expression(&mut self) -> Parsed<Expr<'t>> {
-        let condition = self.binary()?;
+        let condition = *self.binary()?;
         if self.eat(Kind::Question) { self.alternatives(condition) } else { Ok(condition) }
     }
 
@@ -35,8 +35,8 @@ impl<'t> Parser<'_, 't> {
     }
 
     /// `operand = name | number | compound`
-    #[inline]
-    pub fn operand(&mut self) -> Parsed<Expr<'t>> {
+    #[inline(always)]
+    pub fn operand(&mut self) -> Parsed<&'t Expr<'t>> {
         let first = self.token;
         let kind = match first.kind {
             Kind::Identifier if !matches!(self.peek(1), Kind::LeftParen | Kind::LeftBracket) => {
@@ -46,7 +46,7 @@ impl<'t> Parser<'_, 't> {
             Kind::IntLiteral | Kind::LongLiteral => self.number(false),
             _ => return self.nested(Self::compound),
         };
-        Ok(Expr { kind, span: first.span })
+        Ok(self.arena.alloc(Expr { kind, span: first.span }))
     }
 
     #[inline]
@@ -60,7 +60,8 @@ impl<'t> Parser<'_, 't> {
     /// compound = name index | call | character | "true" | "false" | "(" expression ")" | ("-" | "!") operand
     ///          | ("int" | "long") "(" expression ")" | "len" "(" name ")"
     /// ```
-    fn compound(&mut self) -> Parsed<Expr<'t>> {
+    #[inline(never)]
+    fn compound(&mut self) -> Parsed<&'t Expr<'t>> {
         let first = self.token;
         let kind = match first.kind {
             Kind::LeftParen => self.parenthesized()?.kind,
@@ -70,8 +71,8 @@ impl<'t> Parser<'_, 't> {
             Kind::True | Kind::False => ExprKind::Boolean(self.advance().kind == Kind::True),
             Kind::Minus | Kind::Not => match (self.advance().kind, self.token.kind) {
                 (Kind::Minus, Kind::IntLiteral | Kind::LongLiteral) => self.number(true),
-                (Kind::Minus, _) => ExprKind::Negate(self.arena.alloc(self.operand()?)),
-                _ => ExprKind::Not(self.arena.alloc(self.operand()?)),
+                (Kind::Minus, _) => ExprKind::Negate(self.operand()?),
+                _ => ExprKind::Not(self.operand()?),
             },
             Kind::Int | Kind::Long if self.grammar.rules.has_long => {
                 let ty = if self.advance().kind == Kind::Int { Type::Int } else { Type::Long };
@@ -89,7 +90,7 @@ impl<'t> Parser<'_, 't> {
             }
             _ => return Err(self.expected("an expression")),
         };
-        Ok(Expr { kind, span: self.since(first.span) })
+        Ok(self.arena.alloc(Expr { kind, span: self.since(first.span) }))
     }
 
     /// `call = name "(" [argument {"," argument}] ")"`, where `argument = expression | string`

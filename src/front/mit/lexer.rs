@@ -1,9 +1,9 @@
 //! The tokens of MIT Decaf. One automaton knows both years, and each year gives back what it lacks.
 
 use crate::front::literal::Quoting;
-use crate::front::scanner::{Depth, Lexicon, Scanner};
+use crate::front::openings::{Match, first_match};
+use crate::front::scanner::Lexicon;
 use crate::front::token::Kind::{self, *};
-use crate::source::Span;
 
 lexgen::lexer! {
     Automaton -> Kind;
@@ -26,19 +26,21 @@ lexgen::lexer! {
     "&&" = AndThen, "||" = OrElse,
 }
 
-/// The automaton is inlined here only if this is its one caller, so both years share it.
-#[inline(never)]
-fn scan(scanner: &mut Scanner, span: Span, depth: Depth, is_2018: bool) {
-    scanner.run(span, depth, |text| {
-        Some(Automaton::new(text).next()?.map(|(start, kind, end)| match (kind, is_2018) {
-            (Question | Colon, false) => (start, Invalid, end),
-            (LongLiteral, true) => (start, IntLiteral, end - 1),
-            (StarAssign, true) => (start, Star, end - 1),
-            (SlashAssign, true) => (start, Slash, end - 1),
-            (PercentAssign, true) => (start, Percent, end - 1),
-            _ => (start, kind, end),
-        }))
-    });
+fn match_2025(text: &str) -> Option<Match> {
+    first_match!(Automaton, text)
+        .map(|found| if matches!(found.kind, Question | Colon) { Match { kind: Invalid, ..found } } else { found })
+}
+
+fn match_2018(text: &str) -> Option<Match> {
+    let found = first_match!(Automaton, text)?;
+    let kind = match found.kind {
+        LongLiteral => IntLiteral,
+        StarAssign => Star,
+        SlashAssign => Slash,
+        PercentAssign => Percent,
+        _ => return Some(found),
+    };
+    Some(Match { kind, end: found.end - 1, ..found })
 }
 
 fn stray_hint(text: &str) -> Option<&'static str> {
@@ -60,7 +62,7 @@ const QUOTING: Quoting = Quoting {
 };
 
 pub const LEXICON_2025: Lexicon = Lexicon {
-    scan: |scanner, span, depth| scan(scanner, span, depth, false),
+    automaton: match_2025,
     keywords: &[Bool, Break, Continue, Else, False, For, If, Import, Int, Len, Return, True, Void, While, Long],
     quoting: QUOTING,
     comments_nest: false,
@@ -69,7 +71,7 @@ pub const LEXICON_2025: Lexicon = Lexicon {
 };
 
 pub const LEXICON_2018: Lexicon = Lexicon {
-    scan: |scanner, span, depth| scan(scanner, span, depth, true),
+    automaton: match_2018,
     keywords: &[Bool, Break, Continue, Else, False, For, If, Import, Int, Len, Return, True, Void, While],
     quoting: Quoting { escapes: "\"'\\tn", ..QUOTING },
     ..LEXICON_2025

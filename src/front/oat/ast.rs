@@ -110,7 +110,7 @@ pub enum ExprKind<'t> {
     Length(&'t Expr<'t>),
     Call(&'t Call<'t>),
     Unary(Kind, &'t Expr<'t>),
-    Chain(&'t Expr<'t>, &'t [Link<Expr<'t>>]),
+    Chain(&'t Expr<'t>, &'t [Link<'t, Expr<'t>>]),
 }
 
 pub struct Call<'t> {

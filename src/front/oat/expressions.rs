@@ -85,7 +85,7 @@ impl Checker<'_, '_> {
 
     #[inline]
     fn binary(&mut self, left: Typed, left_span: Span, link: &Link<Expr>) -> Typed {
-        let right = self.expression(&link.operand);
+        let right = self.expression(link.operand);
         let ty = if matches!(link.operator, Kind::And | Kind::Or) { Type::BOOL } else { Type::INT };
         let cond = comparison(link.operator);
         if matches!(cond, Some(Cond::Eq | Cond::Ne)) {

@@ -1,6 +1,7 @@
 //! The tokens of Oat.
 
 use crate::front::literal::Quoting;
+use crate::front::openings::{Match, first_match};
 use crate::front::scanner::Lexicon;
 use crate::front::token::Kind::{self, *};
 
@@ -34,7 +35,7 @@ fn stray_hint(text: &str) -> Option<&'static str> {
 }
 
 pub static LEXICON: Lexicon = Lexicon {
-    scan: |scanner, span, depth| scanner.run(span, depth, |text| Automaton::new(text).next()),
+    automaton: |text| first_match!(Automaton, text),
     keywords: &[
         Bool, Else, False, For, Global, If, Int, Length, New, Null, Return, String, Struct, True, Var, Void, While,
     ],

@@ -54,13 +54,13 @@ impl Grammar for Oat {
         &PRECEDENCE
     }
 
-    #[inline]
-    fn operand<'t>(parser: &mut Parser<'_, 't>) -> Parsed<Expr<'t>> {
+    #[inline(always)]
+    fn operand<'t>(parser: &mut Parser<'_, 't>) -> Parsed<&'t Expr<'t>> {
         parser.operand()
     }
 
-    fn chain<'t>(first: &'t Expr<'t>, links: &'t [Link<Expr<'t>>]) -> Expr<'t> {
-        let last = links.last().map_or(first, |link| &link.operand);
+    fn chain<'t>(first: &'t Expr<'t>, links: &'t [Link<'t, Expr<'t>>]) -> Expr<'t> {
+        let last = links.last().map_or(first, |link| link.operand);
         Expr { kind: ExprKind::Chain(first, links), span: first.span.to(last.span) }
     }
 

@@ -8,7 +8,7 @@ use crate::source::Problem;
 
 impl<'t> Parser<'_, 't> {
     pub fn expression(&mut self) -> Parsed<Expr<'t>> {
-        self.binary()
+        self.binary().copied()
     }
 
     /// `"(" expression ")"`
@@ -22,8 +22,8 @@ impl<'t> Parser<'_, 't> {
     }
 
     /// `operand = ("-" | "!" | "~") operand | primary {suffix}`
-    #[inline]
-    pub fn operand(&mut self) -> Parsed<Expr<'t>> {
+    #[inline(always)]
+    pub fn operand(&mut self) -> Parsed<&'t Expr<'t>> {
         let first = self.token;
         let kind = match (first.kind, self.peek(1)) {
             (_, Kind::LeftParen | Kind::LeftBracket | Kind::Dot) => return self.nested(Self::compound),
@@ -31,16 +31,15 @@ impl<'t> Parser<'_, 't> {
             (Kind::IntLiteral, _) => ExprKind::Integer(first.span),
             _ => return self.nested(Self::compound),
         };
-        Ok(Expr { kind, span: self.advance().span })
+        Ok(self.arena.alloc(Expr { kind, span: self.advance().span }))
     }
 
     /// `suffix = "[" expression "]" | "." name | "(" [expression {"," expression}] ")"`
-    fn compound(&mut self) -> Parsed<Expr<'t>> {
+    #[inline(never)]
+    fn compound(&mut self) -> Parsed<&'t Expr<'t>> {
         let first = self.token.span;
         let mut kind = match self.token.kind {
-            Kind::Minus | Kind::Not | Kind::Tilde => {
-                ExprKind::Unary(self.advance().kind, self.arena.alloc(self.operand()?))
-            }
+            Kind::Minus | Kind::Not | Kind::Tilde => ExprKind::Unary(self.advance().kind, self.operand()?),
             _ => self.primary()?,
         };
         loop {
@@ -54,7 +53,7 @@ impl<'t> Parser<'_, 't> {
                     self.advance();
                     ExprKind::Field(self.arena.alloc(base), self.ident(Kind::Identifier)?)
                 }
-                _ => return Ok(base),
+                _ => return Ok(self.arena.alloc(base)),
             };
             self.deepen()?;
         }

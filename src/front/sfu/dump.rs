@@ -264,7 +264,7 @@ impl Printer<'_> {
                     .for_each(|link| self.atom(format_args!("BinaryExpr({}", operator_names(link.operator).1)));
                 self.expression(first);
                 for link in links {
-                    self.expression(&link.operand);
+                    self.expression(link.operand);
                     self.dump.push(')');
                 }
             }

@@ -2,6 +2,7 @@
 
 use crate::front::lanes::Lanes;
 use crate::front::literal::Quoting;
+use crate::front::openings::{Match, first_match};
 use crate::front::scanner::Lexicon;
 use crate::front::skim;
 use crate::front::token::Kind::{self, *};
@@ -24,7 +25,7 @@ lexgen::lexer! {
 }
 
 pub const LEXICON: Lexicon = Lexicon {
-    scan: |scanner, span, depth| scanner.run(span, depth, |text| Automaton::new(text).next()),
+    automaton: |text| first_match!(Automaton, text),
     keywords: &[
         Bool, Break, Continue, Else, Extern, False, For, Func, If, Int, Null, Package, Return, String, True, Var, Void,
         While,

@@ -90,7 +90,7 @@ fn field<'t>(parser: &mut Parser<'_, 't>, fields: &mut Declarations<'t>) -> Pars
             let help = "a field starts as a number with no sign, a character, `true` or `false`";
             return Err(parser.fail(parser.expectation("a constant").help(help)));
         }
-        scalar.initial = Some(parser.arena.alloc(parser.operand()?));
+        scalar.initial = Some(parser.operand()?);
     }
     parser.refuse_initializer()?;
     parser.semicolon()
