@@ -49,7 +49,6 @@ fn assert_dwarf_changes_nothing_that_is_loaded(level: &str) {
 }
 
 #[test]
-#[ignore = "an array too large for the frame gets a slot for its address only with -g"]
 fn dwarf_does_not_change_unoptimised_code() {
     assert_dwarf_changes_nothing_that_is_loaded("-O0");
 }

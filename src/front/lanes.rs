@@ -1,4 +1,4 @@
-//! Classifies sixteen bytes of source at a time. A loop over bytes would mispredict at the end of every word and gap.
+//! Classifies many bytes of source at a time. A loop over bytes would mispredict at the end of every word and gap.
 
 use wide::u8x16;
 
@@ -27,29 +27,57 @@ impl Lanes {
         distance.min(u8x16::splat(last - first)).cmp_eq(distance)
     }
 
-    /// How many letters, digits and underscores come first.
+    /// A bit for each letter, digit and underscore.
     #[inline(always)]
-    pub fn word_length(self) -> usize {
+    pub fn word_bytes(self) -> u32 {
         let letters = Self::within(self.0 | u8x16::splat(b'a' - b'A'), b'a', b'z');
-        let found = letters | Self::within(self.0, b'0', b'9') | self.0.cmp_eq(u8x16::splat(b'_'));
-        found.move_mask().trailing_ones() as usize
+        (letters | Self::within(self.0, b'0', b'9') | self.0.cmp_eq(u8x16::splat(b'_'))).move_mask() as u32
     }
 
     #[inline(always)]
-    pub fn opening(self) -> [u8; 2] {
-        let [first, second, ..] = self.0.to_array();
-        [first, second]
+    pub fn word_length(self) -> usize {
+        self.word_bytes().trailing_ones() as usize
+    }
+
+    #[inline(always)]
+    pub fn digit_count(self) -> usize {
+        Self::within(self.0, b'0', b'9').move_mask().trailing_ones() as usize
     }
 
     /// The first `length` bytes, and zeros.
     #[inline(always)]
     pub fn prefix(self, length: usize) -> u128 {
-        let numbers = u8x16::new(std::array::from_fn(|lane| lane as u8));
-        u128::from_le_bytes((self.0 & Self::within(numbers, 0, (length as u8).wrapping_sub(1))).to_array())
+        static ONES_THEN_ZEROS: [[u8; LANES]; 2] = [[0xff; LANES], [0; LANES]];
+        u128::from_le_bytes((self.0 & Self::at(ONES_THEN_ZEROS.as_flattened(), LANES - length).0).to_array())
+    }
+}
+
+/// 64 bytes that a number has a bit for, and enough after them to read lanes from any of those.
+#[derive(Clone, Copy)]
+pub struct Window<'a>(pub &'a [u8; WINDOW + LANES]);
+
+pub const WINDOW: usize = 64;
+
+impl<'a> Window<'a> {
+    /// `None` near the end of the text.
+    #[inline(always)]
+    pub fn at(text: &'a [u8], start: usize) -> Option<Self> {
+        text[start..].first_chunk().map(Self)
+    }
+
+    #[inline(always)]
+    pub fn lanes(self, position: usize) -> Lanes {
+        Lanes::at(self.0, position % WINDOW)
+    }
+
+    #[inline(always)]
+    pub fn bits(self, find: impl Fn(Lanes) -> u32) -> u64 {
+        let part = |start: usize| u64::from(find(self.lanes(start))) << start;
+        part(0) | part(LANES) | part(2 * LANES) | part(3 * LANES)
     }
 }
 
 #[cold]
-fn padded(rest: &[u8]) -> [u8; LANES] {
+pub fn padded<const N: usize>(rest: &[u8]) -> [u8; N] {
     std::array::from_fn(|lane| rest.get(lane).copied().unwrap_or(0))
 }

@@ -1,6 +1,6 @@
 //! Runs a language's automaton over a stretch of text, and fills a buffer with tokens.
 
-use super::lanes::Lanes;
+use super::lanes::{LANES, Lanes, WINDOW, Window};
 use super::literal::Quoting;
 use super::names::{Name, Names};
 use super::openings::{Automaton, Openings};
@@ -56,33 +56,55 @@ impl<'s> Scanner<'s> {
     }
 
     pub fn scan(&mut self, span: Span, depth: Depth) {
-        let (whole, end) = (self.text, span.end as usize);
-        let mut offset = span.start as usize;
-        let special = if depth == Depth::Outline { Kind::LeftBrace } else { Kind::End };
+        let (text, mut offset) = (&self.text[..span.end as usize], span.start as usize);
         self.tokens.clear();
-        // The fast path may look past the span, which ends between tokens.
-        loop {
-            let start =
-                offset + Lanes::at(whole.as_bytes(), offset).matching([b' ', b'\n', b'\t']).trailing_ones() as usize;
-            if start >= end {
-                break;
-            }
-            let word = Lanes::at(whole.as_bytes(), start);
-            let (kind, name, length) = match self.openings.get(word.opening()) {
-                Some((kind @ (Kind::Identifier | Kind::StructName), _)) => self.names.read(word, whole, start, kind),
-                Some((kind, length)) if kind >= Kind::IntLiteral && kind != special => {
-                    (kind, Name::default(), length.into())
-                }
-                _ => {
-                    offset = self.scan_token(&whole[..end], start, depth);
-                    continue;
-                }
+        while offset < text.len() {
+            offset = match Window::at(self.text.as_bytes(), offset) {
+                Some(window) => self.scan_window(window, text, offset, depth),
+                None => self.scan_token(text, offset, depth),
             };
-            offset = start + length;
-            self.tokens.push(Token { kind, name, span: Span::new(start, offset) });
         }
         let last = self.tokens.last().map_or(span.start, |token| token.span.end);
         self.tokens.push(Token { kind: Kind::End, name: Name::default(), span: Span { start: last, end: last } });
+    }
+
+    /// Takes the tokens of `text` that start in the window at `base`, and gives the place to go on from.
+    ///
+    /// Their starts are found together, as in simdjson, so that no token has to wait for the length of the last.
+    #[inline(always)]
+    fn scan_window(&mut self, window: Window, text: &'s str, base: usize, depth: Depth) -> usize {
+        let from = |position: usize| u64::MAX.unbounded_shl(position as u32);
+        let visible = !window.bits(|lanes| lanes.matching([b' ', b'\n', b'\t'])) & !from(text.len() - base);
+        let words = window.bits(Lanes::word_bytes);
+        let (mut starts, mut end) = (visible & !(words & words << 1), base);
+        let body_opener = if depth == Depth::Outline { Kind::LeftBrace } else { Kind::End };
+        while starts != 0 {
+            let position = starts.trailing_zeros() as usize % WINDOW;
+            let (start, lanes, opening) =
+                (base + position, window.lanes(position), [window.0[position], window.0[position + 1]]);
+            let is_word = words >> position & 1 != 0;
+            let (kind, name, length) = match self.openings.get(opening) {
+                Some((kind, length)) if !is_word && kind > Kind::Identifier && kind != body_opener => {
+                    starts &= !(u64::from(length & 2) << position);
+                    (kind, Name::default(), length.into())
+                }
+                Some((kind @ (Kind::Identifier | Kind::StructName), _)) => {
+                    self.names.read(lanes, self.text, start, kind)
+                }
+                _ if (1..LANES).contains(&lanes.digit_count()) && lanes.digit_count() == lanes.word_length() => {
+                    (Kind::IntLiteral, Name::default(), lanes.digit_count())
+                }
+                _ => {
+                    end = self.scan_token(text, start, depth);
+                    // The token may have ended in the middle of a word.
+                    starts = starts & from(end - base) | visible & from(end - base) & !from(end - base + 1);
+                    continue;
+                }
+            };
+            (starts, end) = (starts & (starts - 1), start + length);
+            self.tokens.push(Token { kind, name, span: Span::new(start, end) });
+        }
+        end.max(base + WINDOW)
     }
 
     /// Asks the automaton about the text at `offset`, and gives the end of what it has dealt with.

@@ -1,6 +1,6 @@
 //! Finds the ends of comments, quoted text and function bodies without making tokens of them.
 
-use super::lanes::{LANES, Lanes};
+use super::lanes::{Window, padded};
 use super::literal::Quoting;
 use super::scanner::Lexicon;
 
@@ -46,17 +46,23 @@ pub fn body_end(text: &str, start: usize, lexicon: &Lexicon) -> usize {
     let bytes = text.as_bytes();
     let (mut at, mut depth) = (start + 1, 1);
     while at < bytes.len() {
-        let mask = |find: fn(Lanes) -> u32| {
-            let lanes =
-                |part: usize| u64::from(find(Lanes::at(bytes, bytes.len().min(at + part * LANES)))) << (part * LANES);
-            lanes(0) | lanes(1) | lanes(2) | lanes(3)
+        let tail;
+        let window = match Window::at(bytes, at) {
+            Some(window) => window,
+            None => {
+                tail = padded(&bytes[at..]);
+                Window(&tail)
+            }
         };
         // The last byte is left to the next step, which can see what follows it.
-        let comments = mask(|lanes| lanes.matching([b'/'])) & mask(|lanes| lanes.matching([b'/', b'*'])) >> 1;
-        let plain = (comments | mask(|lanes| lanes.matching([b'"', b'\''])) | 1 << 63).trailing_zeros();
+        let comments =
+            window.bits(|lanes| lanes.matching([b'/'])) & window.bits(|lanes| lanes.matching([b'/', b'*'])) >> 1;
+        let plain = (comments | window.bits(|lanes| lanes.matching([b'"', b'\''])) | 1 << 63).trailing_zeros();
         let before = (1 << plain) - 1;
-        let (opening, closing) =
-            (mask(|lanes| lanes.matching([b'{'])) & before, mask(|lanes| lanes.matching([b'}'])) & before);
+        let (opening, closing) = (
+            window.bits(|lanes| lanes.matching([b'{'])) & before,
+            window.bits(|lanes| lanes.matching([b'}'])) & before,
+        );
         if closing.count_ones() >= depth
             && let Some(length) = length_to_close(opening, closing, depth)
         {

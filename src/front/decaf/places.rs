@@ -65,10 +65,11 @@ impl Checker<'_, '_> {
 
         let is_in_frame = bytes <= FRAME_ARRAY_BYTES - self.frame_array_bytes;
         let address = if is_in_frame { self.frame_array(bytes, element, region) } else { self.heap_array(bytes) };
+        if !is_in_frame {
+            // At -O0 this is where a debugger finds the array.
+            self.builder.declare(ir::Type::I64, address);
+        }
         if self.builder.describes_variables {
-            if !is_in_frame {
-                self.builder.declare(ir::Type::I64, address);
-            }
             let data_type = self.rules.data_type(ty, Some(length));
             self.builder.describe(self.context.quote(ident.span), data_type, scope, false, !is_in_frame);
         }
