@@ -25,6 +25,7 @@ mod elf;
 mod error;
 mod front;
 mod ir;
+mod lowering;
 mod opt;
 mod options;
 mod parallel;

@@ -63,8 +63,18 @@ pub fn map<T: Send>(
     };
     let outcomes: Vec<_> = thread::scope(|scope| {
         // A thread that cannot be started leaves its share to the others.
-        let spawn =
-            |_| thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, || thread_main(timings.fork())).ok();
+        let spawn = |_| {
+            let (home, timings) = (current_core(), timings.fork());
+            let other_main = move || {
+                leave_core(home);
+                thread_main(timings)
+            };
+            thread::Builder::new()
+                .stack_size(STACK_BYTES)
+                .spawn_scoped(scope, other_main)
+                .ok()
+                .inspect(|_| thread::yield_now())
+        };
         let others: Vec<_> = (1..threads).map_while(spawn).collect();
         let own = thread_main(timings.fork());
         others
@@ -81,3 +91,26 @@ pub fn map<T: Send>(
     results.sort_unstable_by_key(|&(number, _)| number);
     results.into_iter().map(|(_, result)| result).collect()
 }
+
+#[cfg(target_os = "linux")]
+use rustix::thread::sched_getcpu as current_core;
+
+/// Moves this thread off its parent's core. A scheduler may leave it there for longer than a compilation takes.
+#[cfg(target_os = "linux")]
+fn leave_core(home: usize) {
+    use rustix::thread::{sched_getaffinity, sched_setaffinity};
+    if let (true, Ok(allowed)) = (current_core() == home, sched_getaffinity(None)) {
+        let mut elsewhere = allowed;
+        elsewhere.unset(home);
+        // A failure only costs time.
+        _ = sched_setaffinity(None, &elsewhere).and_then(|()| sched_setaffinity(None, &allowed));
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn current_core() -> usize {
+    0
+}
+
+#[cfg(not(target_os = "linux"))]
+fn leave_core(_: usize) {}

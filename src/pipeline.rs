@@ -1,10 +1,14 @@
 //! Takes a program from its declarations to its output.
 
+use std::num::NonZeroUsize;
+use std::sync::Mutex;
+
 use bumpalo::Bump;
 
 use crate::elf::{self, LinkError};
-use crate::front::{self, Depth, Program, Worker};
-use crate::ir::{self, Builder, Definition, Function, Linkage, Module, Storage, Strings, UseCounts};
+use crate::front::{self, Depth, Program};
+use crate::ir::{self, Definition, Function, Linkage, Module, Strings, UseCounts};
+use crate::lowering::Lowering;
 use crate::options::{Language, Level, Options, Output};
 use crate::parallel::{BATCH_BYTES, BATCH_INSTS};
 use crate::source::{Problem, Source, Span};
@@ -109,39 +113,25 @@ impl Pipeline<'_> {
     ) -> Result<Vec<(Batch, Strings)>, Vec<Problem>> {
         let batches = parallel::batches(program.functions.iter().map(|extent| extent.body.range().len()), BATCH_BYTES);
         // Errors are reported from a whole reading, which one thread makes so that they are always the same.
-        let threads = if self.depth == Depth::Whole { Some(std::num::NonZeroUsize::MIN) } else { self.options.threads };
-        let problems = std::sync::Mutex::new(Vec::new());
+        let threads = if self.depth == Depth::Whole { Some(NonZeroUsize::MIN) } else { self.options.threads };
+        let problems = Mutex::new(Vec::new());
         let results = parallel::map(batches.len(), threads, timings, |jobs, timings| {
-            let mut worker = self.worker(program);
-            let (mut lowerer, mut consumer) = (program.bodies.lowerer(&program.functions), new_consumer());
+            let (mut lowering, mut consumer) = (Lowering::new(program, self.options), new_consumer());
             jobs.run(|batch| {
                 let mut result = Batch::default();
                 for index in batches[batch].clone() {
-                    if worker.problems().is_empty() || self.depth == Depth::Whole {
-                        lowerer(index, &mut worker, timings);
-                    }
-                    if worker.problems().is_empty() {
-                        debug_assert_eq!(ir::verify(&worker.builder.function), Ok(()));
-                        consumer(&mut worker.builder.function, &mut result, timings);
+                    if (lowering.problems().is_empty() || self.depth == Depth::Whole)
+                        && let Some(function) = lowering.function(index, timings)
+                    {
+                        consumer(function, &mut result, timings);
                     }
                 }
-                (result, std::mem::take(&mut worker.builder.strings))
+                (result, lowering.take_strings())
             });
-            problems.lock().expect("no thread panics with the lock").append(worker.problems());
+            problems.lock().expect("no thread panics with the lock").append(lowering.problems());
         });
         let problems = problems.into_inner().expect("no thread panics with the lock");
         if problems.is_empty() { Ok(results) } else { Err(problems) }
-    }
-
-    fn worker<'s>(&self, program: &Program<'s>) -> Worker<'s> {
-        let mut builder = Builder::default();
-        builder.is_for_optimizer = self.options.level == Level::O2;
-        builder.describes_variables = self.options.debug_info;
-        Worker::new(
-            &program.scanner,
-            builder,
-            if self.options.level == Level::O0 { Storage::Frame } else { Storage::Values },
-        )
     }
 
     fn backend(&self) -> Backend<'_> {

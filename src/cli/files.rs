@@ -35,6 +35,7 @@ pub fn read(path: &Path, output: Option<&Path>) -> Result<Vec<u8>, String> {
     {
         return Err(format!("the output `{}` would overwrite the input", output.display()));
     }
+    super::heap::prepare_for(metadata.len());
     // One byte past the limit is enough for the library to refuse, so an endless input ends too.
     let limit = decafc::MAX_SOURCE_BYTES as u64 + 1;
     let mut bytes = Vec::new();

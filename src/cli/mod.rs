@@ -2,6 +2,7 @@
 
 mod args;
 mod files;
+mod heap;
 mod report;
 mod run;
 

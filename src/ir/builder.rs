@@ -53,6 +53,8 @@ impl Builder {
     /// SSA form can be quadratic in the size of a function (many variables, times many `break`s or nested loops).
     /// Ordinary code needs well under one step for each byte of source.
     const WORK_PER_BYTE: usize = 8;
+    /// A conditional whose arms assign more variables than this stays a branch.
+    const MOST_SELECTS: usize = 2;
     const WORK_ALLOWANCE: usize = 1 << 16;
 
     pub fn begin(&mut self, symbol: SymbolId, span: Span, storage: Storage) {
@@ -145,8 +147,16 @@ impl Builder {
     /// Continues at `target`. Control that reaches this point falls into it.
     pub fn bind(&mut self, target: Target) {
         self.jump(target);
-        self.writer.bind(target.label, &mut self.tags);
-        self.variables.close(target.mark, &self.tags, &mut self.writer, self.work_limit);
+        let is_simple = |snapshot| !self.is_for_optimizer && self.variables.changes(snapshot) <= Self::MOST_SELECTS;
+        let test = self.writer.flatten(target.label, &mut self.tags, is_simple);
+        if test.is_none() {
+            self.writer.bind(target.label, &mut self.tags);
+        }
+        let merge = |ty, inputs: &[Value]| match test {
+            Some(test) => self.writer.select(ty, test, inputs[0], inputs[1]),
+            None => self.writer.phi(ty, inputs),
+        };
+        self.variables.close(target.mark, &self.tags, merge, self.work_limit);
     }
 
     /// Starts the body of a loop. `assigned` must hold each outer variable that the loop assigns.
@@ -212,7 +222,7 @@ impl Builder {
 
     /// Returns `result`, or nothing.
     pub fn return_with(&mut self, result: Option<(Type, Value)>) {
-        self.leave(match result {
+        self.leave_or_select(match result {
             Some((ty, value)) => Inst::new(Op::Return, ty, value, Value::ONE),
             None => Inst::new(Op::Return, Type::I64, Value::ZERO, Value::ZERO),
         });

@@ -6,6 +6,8 @@ use std::hint::select_unpredictable;
 
 use super::{Cond, Flags, Inst, Memory, Op, Test, Trap, Type, Value, Writer};
 
+const RECENT_INSTS: usize = 6;
+
 /// The result of a binary operation on constants, or `None` for a division by zero.
 pub fn evaluate(op: Op, ty: Type, a: i64, b: i64) -> Option<i64> {
     let count = b as u32 & (ty.bits() - 1);
@@ -43,7 +45,7 @@ impl Writer {
             Op::SignExtend | Op::ZeroExtend | Op::Truncate => self.convert(inst.op, a),
             Op::Compare => self.compare(inst.ty, inst.test()),
             Op::Select => self.select(inst.ty, inst.test(), c, d),
-            Op::Load | Op::Store | Op::Lea => self.access(inst, inst.memory()),
+            _ if inst.has_memory() => self.access(inst, inst.memory()),
             Op::Check => {
                 self.check(inst.test(), inst.trap);
                 Value::ZERO
@@ -126,8 +128,18 @@ impl Writer {
         }
         match (op, self.function[a]) {
             (Op::Truncate, Inst { op: Op::SignExtend | Op::ZeroExtend, args, .. }) => args[0],
-            _ => self.emit(Inst::unary(op, ty, a)),
+            _ => self.recent(op, a).unwrap_or_else(|| self.emit(Inst::unary(op, ty, a))),
         }
+    }
+
+    /// The same conversion among the last few instructions of the block. One index often serves several arrays.
+    fn recent(&self, op: Op, a: Value) -> Option<Value> {
+        let insts = &self.function.insts;
+        let start = insts.len().saturating_sub(RECENT_INSTS).max(self.function.blocks.last()?.start as usize);
+        (start..insts.len())
+            .find(|&at| (insts[at].op == op) & (insts[at].args[0] == a))
+            .map(Value::of)
+            .filter(|_| self.is_reachable())
     }
 
     /// A simpler form of `test`, or its outcome as the error.
@@ -195,6 +207,11 @@ impl Writer {
     }
 
     pub fn load(&mut self, ty: Type, memory: Memory, flags: Flags) -> Value {
+        if let Some(store) = self.function.insts.last().filter(|last| last.op == Op::Store && last.memory() == memory)
+            && !self.keeps_jumps
+        {
+            return store.args[0];
+        }
         self.access(Inst::unary(Op::Load, ty, Value::ZERO).with_flags(flags), memory)
     }
 

@@ -125,10 +125,14 @@ pub enum Op {
     Load,
     /// `a` bytes of zeroed heap, a multiple of 8.
     Allocate,
+    /// Lane `b` of vector register `a`.
+    Lane,
     /// Calls `a` with the listed values.
     Call,
     /// Writes `a` to the memory operand.
     Store,
+    /// The [`super::VectorStep`] that `a` encodes.
+    Vector,
     /// Stops the program with a run-time error unless the test of `a` and `b` holds.
     Check,
     Jump,
@@ -339,7 +343,7 @@ impl Flags {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Fused {
     No,
-    /// The memory operand stands in for `b`, or for `a` of a conversion.
+    /// The memory operand stands in for `b`, for `a` of a conversion, or for the place of a vector.
     Load,
     /// The test is of `a & b` against zero.
     Mask,

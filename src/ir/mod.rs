@@ -12,6 +12,7 @@
 mod builder;
 mod debug;
 mod dominators;
+mod flatten;
 mod fold;
 mod function;
 mod inst;
@@ -19,6 +20,7 @@ mod module;
 mod print;
 mod uses;
 mod variables;
+mod vector;
 mod verify;
 mod writer;
 
@@ -32,5 +34,6 @@ pub use inst::{Cond, Flags, Fused, Inst, Memory, Op, Region, Test, Trap, Type, V
 pub use module::{Cell, Data, Definition, Helper, Linkage, Module, Strings, Symbol, SymbolId};
 pub use print::{print_function, print_globals};
 pub use uses::UseCounts;
+pub use vector::{VECTOR_BYTES, VECTOR_REGISTERS, VectorOp, VectorStep};
 pub use verify::verify;
 pub use writer::{Label, Writer};

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::{Cell, Definition, Flags, Function, Inst, Module, Op, SymbolId, Type, Value};
+use super::{Cell, Definition, Flags, Function, Inst, Module, Op, SymbolId, Type, Value, VectorOp, VectorStep};
 
 fn symbol_name(module: &Module, symbol: SymbolId) -> String {
     match module[symbol].name {
@@ -69,7 +69,10 @@ fn mnemonic(inst: &Inst) -> String {
     if inst.flags.has(Flags::NON_NEGATIVE) {
         name += ".unsigned";
     }
-    if inst.op.has_result() || inst.op == Op::Store {
+    if inst.op == Op::Vector {
+        _ = write!(name, ".{:?}", VectorStep::of(inst).op);
+    }
+    if inst.op.has_result() || matches!(inst.op, Op::Store | Op::Vector) {
         name += if inst.ty == Type::I32 { ".32" } else { ".64" };
     }
     name.to_lowercase()
@@ -113,6 +116,17 @@ impl Printer<'_> {
             Op::Store => vec![memory(), a],
             Op::Select => vec![test, c, d],
             Op::Jump => vec![],
+            Op::Lane => vec![format!("x{a}"), b],
+            Op::Vector => {
+                let VectorStep { op, to, a: first, b: second } = VectorStep::of(inst);
+                match op {
+                    VectorOp::Load => vec![format!("x{to}"), memory()],
+                    VectorOp::Store => vec![memory(), format!("x{first}")],
+                    VectorOp::Splat => vec![format!("x{to}"), b],
+                    VectorOp::Shl | VectorOp::Shr | VectorOp::Sar => vec![format!("x{to}, x{first}, {second}")],
+                    _ => vec![format!("x{to}, x{first}, x{second}")],
+                }
+            }
             Op::Return if inst.args[1] == Value::ZERO => vec![],
             op if op.has_test() => vec![test],
             op if op.is_binary() || op == Op::Fail => vec![a, b],

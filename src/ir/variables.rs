@@ -5,7 +5,7 @@
 //! records the first assignment of each variable, so an edge need only save the variables on the trail, and closing
 //! the join need only look at those. The cost follows the assignments, not the number of variables.
 
-use super::{Type, Value, Writer};
+use super::{Type, Value};
 
 #[derive(Clone, Copy)]
 struct State {
@@ -98,8 +98,20 @@ impl Variables {
         self.snapshots.len() as u32 - 1
     }
 
-    /// Closes the join at `mark`, which the edges with these snapshots reach, and writes its phis.
-    pub fn close(&mut self, mark: Mark, snapshots: &[u32], writer: &mut Writer, work_limit: usize) {
+    /// How many variables a snapshot holds.
+    pub fn changes(&self, snapshot: u32) -> usize {
+        let (start, end) = self.snapshots[snapshot as usize];
+        (end - start) as usize
+    }
+
+    /// Closes the join at `mark`, which the edges with these snapshots reach. `merge` writes each phi.
+    pub fn close(
+        &mut self,
+        mark: Mark,
+        snapshots: &[u32],
+        mut merge: impl FnMut(Type, &[Value]) -> Value,
+        work_limit: usize,
+    ) {
         self.open.pop();
         for (variable, old) in self.trail.drain(mark.trail as usize..).rev() {
             self.states[variable as usize] = old;
@@ -126,7 +138,7 @@ impl Variables {
         for row in 0..self.merged.len() {
             let variable = self.merged[row];
             self.states[variable as usize].row = 0;
-            let value = writer.phi(self.ty(variable), &self.inputs[row * width..][..width]);
+            let value = merge(self.ty(variable), &self.inputs[row * width..][..width]);
             self.assign(variable, value);
         }
     }

@@ -102,6 +102,7 @@ fn operand_types(inst: &Inst) -> [Option<Type>; 4] {
         Op::SignExtend | Op::ZeroExtend => [Some(Type::I32), None, None, None],
         Op::Truncate | Op::Call | Op::Allocate => [Some(Type::I64), None, None, None],
         Op::Load | Op::Store | Op::Lea => [own, Some(Type::I64), None, None],
+        Op::Vector => [None; 4],
         op if op.has_test() => [compared, compared, own, own],
         _ => [own; 4],
     }

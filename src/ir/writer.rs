@@ -202,6 +202,27 @@ impl Writer {
         }
     }
 
+    /// If the two edges to `label` are the arms of a small conditional, and `is_simple` says so of their tags, makes
+    /// one block of it all. Gives a test, and fills `tags` with the tags for when it holds and when it does not.
+    pub fn flatten(&mut self, label: Label, tags: &mut Vec<u32>, is_simple: impl Fn(u32) -> bool) -> Option<Test> {
+        let second = self.pending[self.labels[label.0 as usize].latest? as usize];
+        let first = Some(self.pending[second.earlier? as usize]).filter(|first| first.earlier.is_none())?;
+        let has_two_arms = self.function[first.from].edge_count == 1;
+        let fork = self.fork(1 + u32::from(has_two_arms), Op::Jump)?;
+        let [near, far] = if has_two_arms { [first, second] } else { [second, first] };
+        let is_whole = near.from == fork.next() && far.from == if has_two_arms { near.from.next() } else { fork };
+        (is_whole && is_simple(near.tag) && is_simple(far.tag)).then(|| {
+            tags.clear();
+            tags.extend([near.tag, far.tag]);
+            self.absorb_arms(fork)
+        })
+    }
+
+    /// Goes on in the last block, whose terminator is gone.
+    pub(super) fn resume(&mut self) {
+        (self.reachable, self.last_branch) = (true, None);
+    }
+
     /// Starts a loop here. At most one edge may go to its label, and then [`Self::end_loop`] must follow.
     pub fn begin_loop(&mut self) -> Label {
         let label = self.label();

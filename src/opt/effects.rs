@@ -86,6 +86,9 @@ impl Effects {
             // What is immutable is new when it is written, so no earlier load can have seen it.
             Op::Store if inst.region == Region::IMMUTABLE => nothing,
             Op::Store => Effect { writes: Regions::of(inst.region), ..nothing },
+            Op::Vector if inst.has_memory() => {
+                Effect { reads: Regions::of(inst.region), writes: Regions::of(inst.region), ..nothing }
+            }
             Op::Allocate => Effect { is_observable: true, ..nothing },
             Op::Call => self.of_call(function, inst),
             _ => nothing,
@@ -112,9 +115,8 @@ impl Effects {
         for block in &function.blocks {
             let Some(id) = block.in_loop else { continue };
             // Nothing that a block writes on its way out of the function is seen by a later turn.
-            let writers = function.insts[block.insts()]
-                .iter()
-                .filter(|inst| matches!(inst.op, Op::Store | Op::Call) && block.edge_count > 0);
+            let writers =
+                function.insts[block.insts()].iter().filter(|inst| inst.op.has_effect() && block.edge_count > 0);
             writers.for_each(|inst| writes[id.0 as usize] |= self.of(function, inst).writes);
         }
         for (index, around) in function.loops.iter().enumerate().rev() {

@@ -11,11 +11,13 @@ const IN_LOOP: usize = 160;
 const ONLY_CALL: usize = 500;
 /// A caller stops growing here, and a function that takes in copies of itself here.
 const LARGEST_CALLER: usize = 4000;
-const LARGEST_UNFOLDED: usize = 240;
-const UNFOLDINGS: usize = 2;
+const LARGEST_UNFOLDED: usize = 160;
+const UNFOLDINGS: usize = 7;
 /// In each round the whole program may take in this much, and this many times its own size.
 const ALLOWANCE: usize = 20_000;
 const GROWTH: usize = 2;
+/// An instruction has 16 bits to say which inlined call it comes from.
+pub const MOST_ORIGINS: usize = 1 << 15;
 /// The arrays of callees may add this much to a frame.
 const LARGEST_FRAME: u32 = 4096;
 
@@ -25,7 +27,7 @@ pub enum Round {
     Second,
 }
 
-fn size(function: &Function) -> usize {
+pub fn size(function: &Function) -> usize {
     function.insts.iter().filter(|inst| inst.op >= Op::Phi).count()
 }
 
@@ -75,9 +77,7 @@ fn self_calls(function: &Function) -> impl Iterator<Item = &Inst> {
 
 /// Turns tail calls into a loop, and unfolds the other calls of a small function into it.
 fn shorten_recursion(function: &mut Function, facts: &Facts, workshop: &mut Workshop) {
-    // Unfolded copies of a pure function share calls, which saves more than a loop does.
-    let shares_calls = self_calls(function).nth(1).is_some_and(|call| facts.effects.of(function, call).is_pure());
-    if !shares_calls && tail_calls::run(function, workshop) {
+    if tail_calls::run(function, workshop) {
         workshop.deliver(function, "tail calls");
         tidy(function, facts, workshop);
     }
@@ -117,7 +117,7 @@ impl<'a> Policy<'a, '_> {
         };
         let frame = || caller.slots.iter().chain(&callee.slots).sum::<u32>();
         let fits_frame = callee.slots.is_empty() || (!self.in_cycle && frame() <= LARGEST_FRAME);
-        let has_origins = caller.inlined.len() + callee.inlined.len() < usize::from(u16::MAX / 2);
+        let has_origins = caller.inlined.len() + callee.inlined.len() < MOST_ORIGINS;
         let has_room = size <= SMALL / 4 || (caller.insts.len() < LARGEST_CALLER && size <= *self.budget);
         (size <= limit && fits_frame && has_origins && has_room).then(|| {
             *self.budget = self.budget.saturating_sub(size);
@@ -127,7 +127,7 @@ impl<'a> Policy<'a, '_> {
 }
 
 /// Inlines each call for which `choose` gives a body, given the callee, the caller so far, and whether it is in a loop.
-fn take_in_callees<'a>(
+pub fn take_in_callees<'a>(
     function: &Function,
     workshop: &mut Workshop,
     choose: impl FnMut(SymbolId, &Function, bool) -> Option<&'a Function>,

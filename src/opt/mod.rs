@@ -17,10 +17,10 @@ mod divisions;
 mod effects;
 mod escapes;
 mod hoist;
-mod idioms;
 mod inline;
 mod interval;
 mod invariants;
+mod leaves;
 mod promote;
 mod ranges;
 mod reassociate;
@@ -38,6 +38,7 @@ mod widen;
 use self::call_graph::CallGraph;
 use self::constants::Constants;
 use self::effects::Effects;
+pub use self::leaves::{LEAF_BYTES, Leaves};
 use self::rewrite::Workshop;
 use crate::ir::{Function, Module};
 use crate::options::{Level, Options, Output};
@@ -62,7 +63,7 @@ const INLINE: &str = "inline";
 /// - `unroll` makes indices constant, which `scalars` needs.
 /// - `hoist` comes before `ranges`, because a load that has lost its check is harder to move.
 /// - `version` comes after `ranges`, so that it copies no loop for checks that could simply be dropped.
-/// - `promote`, `idioms` and `widen` want loops without checks, and `widen` wants them without branches.
+/// - `promote` and `widen` want loops without checks, and `widen` wants them without branches.
 const PASSES: &[(&str, Pass)] = &[
     ("thread", thread::run),
     ("thread-again", thread::run),
@@ -77,8 +78,8 @@ const PASSES: &[(&str, Pass)] = &[
     ("dead-stores", dead_stores::run),
     ("select", select::run),
     ("select-outer", select::run),
-    ("idioms", idioms::run),
     ("widen", widen::run),
+    ("reassociate-again", reassociate::run),
     ("ranges-again", ranges::run),
     ("addresses", addresses::run),
     ("divisions", divisions::run),

@@ -53,7 +53,7 @@ impl Changes for Narrower<'_> {
                 let are_narrow = self.bounds.of(a).fits(Type::I32) && self.bounds.of(b).fits(Type::I32);
                 divide_natural(copier, inst.with_flags(Flags::NON_NEGATIVE), are_narrow)
             }
-            (Op::Load | Op::Store, _) => self.access(copier, original, inst),
+            _ if inst.has_memory() => self.access(copier, original, inst),
             _ => copier.copy(value),
         }
     }

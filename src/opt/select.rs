@@ -2,7 +2,7 @@
 
 use super::Facts;
 use super::rewrite::{Changes, Copier, Unchanged, Workshop};
-use crate::ir::{BlockId, Edge, Flags, Function, Op, Value};
+use crate::ir::{BlockId, Edge, Flags, Function, Op, Test, Type, Value, Writer};
 
 /// The most work, in simple instructions, that is done on both paths to spare the branch.
 const MAX_COST: usize = 7;
@@ -54,6 +54,21 @@ fn diamond(function: &Function, block: BlockId) -> Option<[Side; 2]> {
     (stays && cost <= MAX_COST && function.phis(join).nth(MAX_PHIS).is_none()).then_some(sides)
 }
 
+/// A select, or for `if (test) { sum += x; }` an addition of one, which the loop's next turn need not wait for.
+fn choose(writer: &mut Writer, ty: Type, test: Test, if_true: Value, if_false: Value) -> Value {
+    for (test, changed, kept) in [(test, if_true, if_false), (test.negated(), if_false, if_true)] {
+        let is_carried = writer.function.defined_by(kept, Op::Phi).is_some() && ![test.a, test.b].contains(&kept);
+        let operands =
+            writer.function.defined_by(changed, Op::Add).filter(|_| is_carried).map(|sum| [sum.args[0], sum.args[1]]);
+        if let Some([_, gain]) = operands.into_iter().flat_map(|[a, b]| [[a, b], [b, a]]).find(|&[own, _]| own == kept)
+        {
+            let gain = writer.select(ty, test, gain, Value::ZERO);
+            return writer.binary(Op::Add, ty, kept, gain);
+        }
+    }
+    writer.select(ty, test, if_true, if_false)
+}
+
 struct Selector {
     /// By block.
     diamonds: Vec<Option<[Side; 2]>>,
@@ -65,11 +80,11 @@ impl Changes for Selector {
         sides.iter().filter_map(|side| side.arm).for_each(|arm| copier.contents(&mut Unchanged, arm));
         let (source, join) = (copier.source, sides[0].arrival.to);
         let test = copier.translate(Value::of(source[block].last())).test();
-        let choose = |phi: Value| {
+        let merge = |phi: Value| {
             let [if_true, if_false] = sides.map(|side| copier.get(source.phi_input(phi, side.arrival.slot)));
-            (source[phi].ty, copier.writer().select(source[phi].ty, test, if_true, if_false))
+            (source[phi].ty, choose(copier.writer(), source[phi].ty, test, if_true, if_false))
         };
-        let values: Vec<_> = source.phis(join).map(choose).collect();
+        let values: Vec<_> = source.phis(join).map(merge).collect();
         let label = copier.label(join);
         copier.shop.jump(label, values);
     }

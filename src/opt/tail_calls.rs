@@ -1,10 +1,12 @@
 //! Turns a function's last calls of itself into a loop.
 //!
 //! `return x + f(y)` counts too, and so does `*`: both are associative even when they wrap, so the `x`s can be
-//! gathered on the way in.
+//! gathered on the way in. A first test for the base case is made before the loop and at each turn's end, so that
+//! it needs no frame.
 
-use super::rewrite::{Changes, Copier, Workshop};
-use crate::ir::{BlockId, Edge, Function, Inst, Label, Op, Type, Value};
+use super::counter::edge_test;
+use super::rewrite::{Changes, Copier, Unchanged, Workshop};
+use crate::ir::{BlockId, Edge, Function, Inst, Label, Op, Test, Type, Value};
 
 /// How many empty blocks may lie between a call and its return.
 const LONGEST_WAY_OUT: usize = 8;
@@ -31,19 +33,64 @@ pub fn run(function: &Function, workshop: &mut Workshop) -> bool {
         (0..function.insts.len()).map(Value::of).filter(|&value| function[value].op == Op::Param).collect();
     let mut copier = workshop.begin(function);
     let identity = if op == Op::Mul { Value::ONE } else { Value::ZERO };
-    let initial: Vec<_> = parameters.iter().map(|&parameter| (function[parameter].ty, copier.get(parameter))).collect();
-    let open = copier.shop.open_loop(initial.into_iter().chain([(ty, identity)]));
-    parameters.iter().zip(&open.phis).for_each(|(&parameter, &phi)| copier.set(parameter, phi));
-    let (again, total) = (copier.writer().label(), first.pending.map(|_| open.phis[parameters.len()]));
-    copier.all_blocks(&mut Looper { tails, tail: None, parameters, again, op, ty, total });
-    copier.shop.close_loop(open, Some(again));
+    let (again, done) = (copier.writer().label(), copier.writer().label());
+    let gathers = first.pending.is_some();
+    let mut looper = Looper {
+        tails,
+        tail: None,
+        parameters,
+        base_case: base_case(function),
+        again,
+        done,
+        op,
+        ty,
+        gathers,
+        total: identity,
+    };
+    if let Some(BaseCase { test, block, .. }) = looper.base_case {
+        let (exit, recursive) = (copier.writer().label(), copier.writer().label());
+        looper.branch(&mut copier, test, exit, recursive);
+        looper.finish_at(&mut copier, exit, block);
+        looper.resume_at(&mut copier, recursive);
+    }
+    if copier.writer().is_reachable() {
+        let open = copier.shop.open_loop(looper.state(&copier));
+        looper.adopt(&mut copier, &open.phis);
+        copier.all_blocks(&mut looper);
+        copier.shop.close_loop(open, Some(again));
+    }
+    looper.base_case.inspect(|base| looper.finish_at(&mut copier, done, base.block));
     true
+}
+
+/// The function starts with a test of its parameters, on which it returns after a little arithmetic.
+#[derive(Clone, Copy)]
+struct BaseCase {
+    test: Test,
+    block: BlockId,
+    otherwise: Edge,
+}
+
+fn base_case(function: &Function) -> Option<BaseCase> {
+    let body = |block: BlockId| function.insts[function[block].start as usize..function[block].last()].iter();
+    let (entry, edges) = (BlockId(0), function.blocks[0].edges());
+    let is_exit = |edge: &Edge| {
+        function.terminator(edge.to).op == Op::Return
+            && function.predecessors(edge.to) == [entry]
+            && body(edge.to).all(is_harmless)
+    };
+    let side =
+        edges.iter().position(is_exit).filter(|_| edges.len() == 2 && body(entry).all(|inst| inst.op <= Op::Param))?;
+    let test = edge_test(function, entry, edges[side].to)?;
+    Some(BaseCase { test, block: edges[side].to, otherwise: edges[1 - side] })
+}
+
+fn is_harmless(inst: &Inst) -> bool {
+    inst.op <= Op::Site || (inst.op.is_arithmetic() && !matches!(inst.op, Op::Div | Op::Rem))
 }
 
 /// The call of the function itself that is the last thing `block` does.
 fn tail_call(function: &Function, block: BlockId, workshop: &Workshop) -> Option<TailCall> {
-    let is_harmless =
-        |inst: &Inst| inst.op <= Op::Site || (inst.op.is_arithmetic() && !matches!(inst.op, Op::Div | Op::Rem));
     let mut body = (function[block].start as usize..function[block].last()).map(Value::of);
     let call = body.rfind(|&value| !is_harmless(&function[value]))?;
     function.defined_by(call, Op::Call).filter(|inst| function.symbol_at(inst.args[0]) == Some(function.symbol))?;
@@ -86,16 +133,68 @@ struct Looper {
     tails: Vec<Option<TailCall>>,
     tail: Option<TailCall>,
     parameters: Vec<Value>,
+    base_case: Option<BaseCase>,
+    /// Edges to these carry the state of the next call.
     again: Label,
+    done: Label,
     op: Op,
     ty: Type,
-    /// What has been gathered so far, if anything is.
-    total: Option<Value>,
+    gathers: bool,
+    /// What has been gathered so far.
+    total: Value,
 }
 
 impl Looper {
+    /// The parameters and the total.
+    fn state(&self, copier: &Copier) -> Vec<(Type, Value)> {
+        let parameters = self.parameters.iter().map(|&parameter| (copier.source[parameter].ty, copier.get(parameter)));
+        parameters.chain([(self.ty, self.total)]).collect()
+    }
+
+    fn adopt(&mut self, copier: &mut Copier, state: &[Value]) {
+        self.parameters.iter().zip(state).for_each(|(&parameter, &value)| copier.set(parameter, value));
+        self.total = state[self.parameters.len()];
+    }
+
+    fn resume_at(&mut self, copier: &mut Copier, label: Label) -> bool {
+        copier.shop.arrive(label).then(|| self.adopt(copier, &copier.shop.arrived.clone())).is_some()
+    }
+
+    fn finish_at(&mut self, copier: &mut Copier, label: Label, exit: BlockId) {
+        if self.resume_at(copier, label) {
+            copier.contents(&mut Unchanged, exit);
+            self.write_return(copier, exit);
+        }
+    }
+
+    fn branch(&self, copier: &mut Copier, test: Test, if_true: Label, if_false: Label) {
+        let (test, tag) =
+            (Test { a: copier.get(test.a), b: copier.get(test.b), ..test }, copier.shop.depart(self.state(copier)));
+        copier.writer().branch(test, [(if_true, tag), (if_false, tag)]);
+    }
+
     fn gather(&self, copier: &mut Copier, value: Value) -> Value {
-        self.total.map_or(value, |total| copier.writer().binary(self.op, self.ty, total, value))
+        if self.gathers { copier.writer().binary(self.op, self.ty, self.total, value) } else { value }
+    }
+
+    fn write_return(&self, copier: &mut Copier, block: BlockId) {
+        let mut exit = copier.translate(Value::of(copier.source[block].last()));
+        exit.args[0] = self.gather(copier, exit.args[0]);
+        copier.writer().leave(exit);
+    }
+
+    fn write_tail_call(&mut self, copier: &mut Copier, TailCall { call, pending }: TailCall) {
+        let current: Vec<_> = self.state(copier).into_iter().map(|(_, value)| value).collect();
+        let total = pending.map_or(self.total, |(_, operand)| self.gather(copier, copier.get(operand)));
+        let arguments = copier.arguments(call);
+        let next = self.parameters.iter().map(|&parameter| arguments[copier.source[parameter].number() as usize]);
+        let next: Vec<_> = next.chain([total]).collect();
+        self.adopt(copier, &next);
+        match self.base_case {
+            Some(base) => self.branch(copier, base.test, self.done, self.again),
+            None => copier.shop.jump(self.again, self.state(copier)),
+        }
+        self.adopt(copier, &current);
     }
 }
 
@@ -109,20 +208,11 @@ impl Changes for Looper {
     }
 
     fn leave(&mut self, copier: &mut Copier, block: BlockId) {
-        let mut exit = copier.translate(Value::of(copier.source[block].last()));
-        if let Some(TailCall { call, pending }) = self.tail {
-            let total = pending.map(|(_, operand)| self.gather(copier, copier.get(operand))).or(self.total);
-            let (source, arguments) = (copier.source, copier.arguments(call));
-            let next = self
-                .parameters
-                .iter()
-                .map(|&parameter| (source[parameter].ty, arguments[source[parameter].number() as usize]));
-            copier.shop.jump(self.again, next.chain([(self.ty, total.unwrap_or(Value::ZERO))]));
-        } else if exit.op == Op::Return {
-            exit.args[0] = self.gather(copier, exit.args[0]);
-            copier.writer().leave(exit);
-        } else {
-            copier.terminator(block);
+        match (self.tail, self.base_case) {
+            (Some(tail), _) => self.write_tail_call(copier, tail),
+            (_, Some(base)) if block == BlockId(0) => copier.follow(base.otherwise),
+            _ if copier.source.terminator(block).op == Op::Return => self.write_return(copier, block),
+            _ => copier.terminator(block),
         }
     }
 }

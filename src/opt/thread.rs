@@ -7,6 +7,10 @@ use super::rewrite::{Changes, Copier, Workshop};
 use crate::ir::{BlockId, Edge, Function, Op, Value};
 
 pub fn run(function: &Function, _: &Facts, workshop: &mut Workshop) -> bool {
+    skip_flag_tests(function, workshop)
+}
+
+pub fn skip_flag_tests(function: &Function, workshop: &mut Workshop) -> bool {
     workshop.uses.count(function);
     let is_skippable: Vec<_> = function.block_ids().map(|block| is_skippable(function, block, workshop)).collect();
     is_skippable.contains(&true) && workshop.rewrite(function, &mut Threader { is_skippable })

@@ -10,9 +10,12 @@ impl Scan<'_> {
         for block in function.block_ids() {
             for (side, &edge) in function[block].edges().iter().enumerate() {
                 // A block with one way in and no phis starts as that way ends.
-                if function.predecessors(edge.to).len() > 1 || function.phis(edge.to).next().is_some() {
-                    self.add_moves(block, edge);
+                let target = &function[edge.to];
+                if target.predecessors.len() == 1 && function.insts[target.start as usize].op > Op::Phi {
+                    self.allocation.blocks[block.index()].needed[side] = self.states[edge.to.index()].entry.busy;
+                    continue;
                 }
+                self.add_moves(block, edge);
                 let moves = &mut self.allocation.edge_moves;
                 let start = moves.len();
                 self.moves.sequence(self.machine.scratch, |step| moves.push(step));

@@ -106,7 +106,11 @@ impl Emitter<'_, '_> {
     fn multiply_by_inverse(&mut self, ty: Type, dividend: Place, Magic { multiplier, shift }: Magic, is_signed: bool) {
         if ty == Type::I32 {
             // The whole product fits in 64 bits.
-            self.buffer.sign_extend(RDX, dividend);
+            if is_signed {
+                self.buffer.sign_extend(RDX, dividend)
+            } else {
+                self.buffer.load(ty, RDX, dividend)
+            }
             match i32::try_from(multiplier) {
                 Ok(multiplier) => self.buffer.multiply_immediate(Type::I64, RDX, Place::Reg(RDX), multiplier),
                 Err(_) => {

@@ -3,12 +3,12 @@
 use super::abi::{CALLEE, RAX};
 use super::assembler::Place;
 use super::buffer::{self, Buffer, Label, Mark};
-use super::frame::Frame;
+use super::frame::{Frame, stored_parameters};
 use super::stubs::Stub;
 use super::unwind::{self, Event};
 use super::{Code, CompiledFunction, FunctionDebug, LineRow, Settings, Target};
-use crate::ir::{BlockId, Cond, Flags, Function, Inst, Op, Type, Value};
-use crate::regalloc::{Allocation, Assignment, Home, Location};
+use crate::ir::{BlockId, Flags, Function, Inst, Op, Type, Value};
+use crate::regalloc::{Allocation, Assignment, Home, Location, RegSet};
 use crate::source::{LineCursor, Source};
 
 const FUNCTION_ALIGNMENT: usize = 16;
@@ -151,14 +151,11 @@ impl Emitter<'_, '_> {
             match inst.op {
                 _ if self.plain_arithmetic(inst, assignment) => {}
                 Op::Jump => self.take_edge(id, 0, next),
-                Op::Branch => {
-                    let cond = self.compare(inst, assignment);
-                    self.branch(id, cond, next);
-                }
+                Op::Branch => self.branch(id, inst, assignment, next),
                 _ => self.instruction(at, inst, assignment),
             }
-            if let (home @ Home::Slot(_), Some(reg)) = (allocation.homes[at], assignment.result) {
-                self.buffer.store(Type::I64, self.in_frame(self.frame.home(home)), reg);
+            if matches!(allocation.homes[at], Home::Slot(_)) && self.has_frame {
+                self.store_at_home(at);
             }
         }
         if let Some((_, end)) = aligned.filter(|(around, _)| around.latch == id) {
@@ -170,6 +167,8 @@ impl Emitter<'_, '_> {
     fn instruction(&mut self, at: usize, inst: &Inst, assignment: &Assignment) {
         match (inst.op, assignment.result) {
             (Op::Store, _) => self.store(inst, assignment),
+            (Op::Vector, _) => self.vector(inst, assignment),
+            (Op::Lane, Some(to)) => self.lane(inst, to),
             (Op::Check, _) => self.check(at, inst, assignment),
             (Op::Call, _) => self.call(inst, assignment),
             (Op::Allocate, _) => self.allocate(at, inst, assignment),
@@ -188,6 +187,12 @@ impl Emitter<'_, '_> {
             }
             (Op::Param | Op::Phi, _) | (_, None) => {}
             (_, Some(to)) => self.compute(at, inst, assignment, to),
+        }
+    }
+
+    fn store_at_home(&mut self, at: usize) {
+        if let Some(reg) = self.allocation.assignments[at].result {
+            self.buffer.store(Type::I64, self.in_frame(self.frame.home(self.allocation.homes[at])), reg);
         }
     }
 
@@ -215,6 +220,7 @@ impl Emitter<'_, '_> {
         let to = self.function[from].edges[side].to;
         if self.frame.is_set_up_in(to) && !self.has_frame {
             self.prologue();
+            stored_parameters(self.function, self.allocation).for_each(|at| self.store_at_home(at));
         }
         for step in self.allocation.edge_moves(from, side) {
             self.make_move(step, false);
@@ -224,19 +230,26 @@ impl Emitter<'_, '_> {
         }
     }
 
-    /// Leaves `from` by its first edge if `cond` holds, else by its second.
-    fn branch(&mut self, from: BlockId, cond: Cond, next: Option<BlockId>) {
+    #[inline(never)]
+    fn branch(&mut self, from: BlockId, inst: &Inst, assignment: &Assignment, next: Option<BlockId>) {
         let targets = self.function[from].edges.map(|edge| edge.to);
         // One edge is taken by the conditional jump. That is a back edge if there is one, and never the way on.
         let side = usize::from(targets[1] <= from || (targets[0] > from && next == Some(targets[0])));
+        // Nothing may come between a comparison and its jump, or the processor cannot fuse them.
+        let read = assignment.operands.into_iter().fold(RegSet::EMPTY, |read, reg| read | RegSet::of_any(reg));
+        let moves_first = targets[side] <= from && self.can_move_early(from, side, read);
+        if moves_first {
+            self.allocation.edge_moves(from, side).iter().for_each(|step| self.make_move(step, false));
+        }
+        let cond = self.compare(inst, assignment);
         let (cond, other) = (if side == 0 { cond } else { cond.negated() }, 1 - side);
-        if self.is_bare(from, side) {
+        if moves_first || self.is_bare(from, side) {
             self.buffer.jump(Some(cond), Label(targets[side].0));
         } else if targets[side] > from {
             let label = self.buffer.label();
             self.buffer.jump(Some(cond), label);
             self.defer_edge(label, from, side);
-        } else if self.can_move_early(from, side) {
+        } else if self.can_move_early(from, side, RegSet::EMPTY) {
             for step in self.allocation.edge_moves(from, side) {
                 self.make_move(step, true);
             }
@@ -250,9 +263,9 @@ impl Emitter<'_, '_> {
         self.take_edge(from, other, next);
     }
 
-    /// Whether a back edge's moves write nothing that the exit needs, and so can come before the branch.
-    fn can_move_early(&self, latch: BlockId, side: usize) -> bool {
-        let needed = self.allocation.needed_on_edge(latch, 1 - side);
+    /// Whether a back edge's moves write nothing that the exit needs or is `read`, and so can precede the branch.
+    fn can_move_early(&self, latch: BlockId, side: usize, read: RegSet) -> bool {
+        let needed = self.allocation.needed_on_edge(latch, 1 - side) | read;
         let is_harmless = |to| matches!(to, Location::Register(reg) if !needed.contains(reg));
         self.allocation.edge_moves(latch, side).iter().all(|step| is_harmless(step.to))
     }

@@ -8,7 +8,7 @@ use super::assembler::{Alu, Place};
 use super::emit::Emitter;
 use super::unwind::Event;
 use crate::ir::{BlockId, Cond, Function, Op, Type, Value};
-use crate::regalloc::{Allocation, Home, Location, Move, RegSet};
+use crate::regalloc::{Allocation, Home, Location, Move, Reg, RegSet};
 
 const PAGE: u32 = 4096;
 
@@ -64,19 +64,24 @@ impl Frame {
     }
 
     fn find_frameless(&mut self, function: &Function, allocation: &Allocation) {
+        // These wait in their registers until there is a frame to store them in.
+        let registers =
+            stored_parameters(function, allocation).map(|at| RegSet::of_any(allocation.assignments[at].result));
+        let waiting = registers.fold(RegSet::EMPTY, |all, one| all | one);
         let mut has_exit = false;
         for block in function.block_ids().take(u32::BITS as usize) {
+            let is_exit = function.terminator(block).op == Op::Return;
+            let bare = Bare { function, allocation, untouchable: CALLEE_SAVED | waiting.only_if(!is_exit) };
             let arrives_bare = |&from: &BlockId| {
                 let side = usize::from(function[from].edges[0].to != block);
-                !self.is_set_up_in(from)
-                    && !allocation.edge_moves(from, side).iter().any(|step| needs_frame(function, step))
+                !self.is_set_up_in(from) && allocation.edge_moves(from, side).iter().all(|step| bare.allows_move(step))
             };
             if function[block].in_loop.is_none()
                 && function.predecessors(block).iter().all(arrives_bare)
-                && !block_needs_frame(function, allocation, block)
+                && bare.allows_block(block)
             {
                 self.frameless |= 1 << block.0;
-                has_exit |= function.terminator(block).op == Op::Return;
+                has_exit |= is_exit;
             } else if self.frameless == 0 {
                 return;
             }
@@ -87,27 +92,56 @@ impl Frame {
     }
 }
 
-fn needs_frame(function: &Function, step: &Move) -> bool {
-    [step.from, step.to].into_iter().any(|location| match location {
-        Location::Register(reg) => CALLEE_SAVED.contains(reg),
-        Location::Constant(value) => function.defined_by(value, Op::Slot).is_some(),
-        Location::Spill(_) | Location::Outgoing(_) => true,
-    })
+/// The parameters that come in registers and are also kept in the frame.
+pub fn stored_parameters<'a>(
+    function: &'a Function,
+    allocation: &'a Allocation,
+) -> impl Iterator<Item = usize> + use<'a> {
+    let parameters = (0..function.insts.len()).take_while(|&at| matches!(function.insts[at].op, Op::Param | Op::Nop));
+    parameters.filter(|&at| matches!(allocation.homes[at], Home::Slot(_)))
 }
 
-fn block_needs_frame(function: &Function, allocation: &Allocation, block: BlockId) -> bool {
-    let inst_needs_frame = |at: usize| {
-        let (inst, assignment) = (&function.insts[at], allocation.assignments[at]);
-        let is_in_frame = |&arg: &Value| {
-            arg.is_inst() && (function[arg].op == Op::Slot || allocation.homes[arg.index()] != Home::None)
+/// What code can do before the frame is set up.
+struct Bare<'a> {
+    function: &'a Function,
+    allocation: &'a Allocation,
+    /// The registers that it may not write.
+    untouchable: RegSet,
+}
+
+impl Bare<'_> {
+    fn allows_move(&self, step: &Move) -> bool {
+        let can_read = match step.from {
+            Location::Constant(value) => self.function.defined_by(value, Op::Slot).is_none(),
+            from => matches!(from, Location::Register(_)),
         };
-        matches!(inst.op, Op::Call | Op::Allocate)
-            || allocation.homes[at] != Home::None
-            || assignment.result.is_some_and(|reg| CALLEE_SAVED.contains(reg))
-            || inst.args.iter().any(is_in_frame)
-    };
-    function[block].insts().any(inst_needs_frame)
-        || allocation.edits(block).iter().any(|(_, step)| needs_frame(function, step))
+        can_read && matches!(step.to, Location::Register(reg) if !self.untouchable.contains(reg))
+    }
+
+    fn allows_block(&self, block: BlockId) -> bool {
+        let Self { function, allocation, untouchable } = *self;
+        let allows_inst = |at: usize| {
+            let (inst, assignment) = (&function.insts[at], allocation.assignments[at]);
+            let is_in_frame = |(&arg, reg): (&Value, Option<Reg>)| {
+                arg.is_inst()
+                    && reg.is_none()
+                    && (function[arg].op == Op::Slot || allocation.homes[arg.index()] != Home::None)
+            };
+            match inst.op {
+                Op::Param => true,
+                Op::Call | Op::Allocate => false,
+                // These may use a register of their own choosing.
+                Op::Div | Op::Rem | Op::Shl | Op::Shr | Op::Sar if untouchable != CALLEE_SAVED => false,
+                _ => {
+                    allocation.homes[at] == Home::None
+                        && (RegSet::of_any(assignment.result) & untouchable).is_empty()
+                        && !inst.args.iter().zip(assignment.operands).any(is_in_frame)
+                }
+            }
+        };
+        function[block].insts().all(allows_inst)
+            && allocation.edits(block).iter().all(|(_, step)| self.allows_move(step))
+    }
 }
 
 impl Emitter<'_, '_> {

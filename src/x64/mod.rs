@@ -15,6 +15,7 @@ mod select;
 mod stubs;
 pub mod thunks;
 pub mod unwind;
+mod vectors;
 
 pub use code::{Code, CompiledFunction, FunctionDebug, LineRow, Reference, Target};
 

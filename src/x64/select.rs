@@ -28,7 +28,8 @@ pub fn select(function: &mut Function, uses: &UseCounts, demands: &mut Vec<Deman
             selector.rewrite(at);
         }
         selector.demands[at] = demand(selector.function, &selector.function.insts[at]);
-        selector.last_write = select_unpredictable(matches!(op, Op::Store | Op::Call), at, selector.last_write);
+        selector.last_write =
+            select_unpredictable(matches!(op, Op::Call | Op::Store | Op::Vector), at, selector.last_write);
         selector.block_start = select_unpredictable(op.is_terminator(), at + 1, selector.block_start);
     }
     // Every `I32` in a register has a clear upper half, except a parameter that nothing needs it of.

@@ -1,7 +1,7 @@
 //! Variables and arrays: declaring them, finding them, and reading and writing them.
 
 use super::Rules;
-use super::ast::{Declaration, Expr, Location, Type};
+use super::ast::{Declaration, Expr, ExprKind, Location, Type};
 use super::checker::{Checker, Meaning, Storage, Typed};
 use super::expressions;
 use crate::front::Context;
@@ -168,7 +168,8 @@ impl Checker<'_, '_> {
             self.builder.check(Test::new(Cond::Below, self.rules.word, index_value, length), Trap::Index);
         } else {
             // `a[i + 1]` is `a[i]` a little further on, unless the sum wraps to a valid index.
-            if let Some((inner, constant)) = self.builder.function.with_constant(index_value, Op::Add)
+            if matches!(index.kind, ExprKind::Chain(..))
+                && let Some((inner, constant)) = self.builder.function.with_constant(index_value, Op::Add)
                 && let Some(advanced) = memory.advanced(constant).filter(|_| length < 1 << 30)
             {
                 (memory, index_value) = (advanced, inner);

@@ -1,0 +1,67 @@
+//! One thread's way from a function's text to its IR.
+
+use crate::front::{Extent, Lowerer, Program, Worker};
+use crate::ir::{self, Builder, Function, Storage, Strings};
+use crate::opt::{LEAF_BYTES, Leaves};
+use crate::options::{Level, Options, Output};
+use crate::source::Problem;
+use crate::timings::{Stage, Timings};
+
+pub struct Lowering<'a, 's> {
+    extents: &'a [Extent],
+    lowerer: Lowerer<'a>,
+    worker: Worker<'s>,
+    /// `None` at the levels that do not inline as they go.
+    leaves: Option<Leaves>,
+    function: Function,
+}
+
+impl<'a, 's> Lowering<'a, 's> {
+    pub fn new(program: &'a Program<'s>, options: &Options) -> Self {
+        let mut builder = Builder::default();
+        builder.is_for_optimizer = options.level == Level::O2;
+        builder.describes_variables = options.debug_info;
+        let storage = if options.level == Level::O0 { Storage::Frame } else { Storage::Values };
+        Self {
+            extents: &program.functions,
+            lowerer: program.bodies.lowerer(&program.functions),
+            worker: Worker::new(&program.scanner, builder, storage),
+            leaves: (options.level == Level::O1 && options.output != Output::Check).then(Leaves::default),
+            function: Function::default(),
+        }
+    }
+
+    /// The errors so far, those of the declarations included.
+    pub fn problems(&mut self) -> &mut Vec<Problem> {
+        self.worker.problems()
+    }
+
+    /// The string literals of the functions since the last call.
+    pub fn take_strings(&mut self) -> Strings {
+        std::mem::take(&mut self.worker.builder.strings)
+    }
+
+    /// Checks a function, and gives its IR unless any error has been found.
+    pub fn function(&mut self, index: usize, timings: &mut Timings) -> Option<&mut Function> {
+        let Self { extents, lowerer, worker, leaves, function } = self;
+        lowerer(index, worker, timings);
+        if !worker.problems().is_empty() {
+            return None;
+        }
+        std::mem::swap(function, &mut worker.builder.function);
+        debug_assert_eq!(ir::verify(function), Ok(()));
+        if let Some(leaves) = leaves.as_mut().filter(|_| !function.loops.is_empty()) {
+            leaves.inline(function, |symbol| {
+                let index = extents.binary_search_by_key(&symbol, |extent| extent.symbol).ok();
+                let index = index.filter(|&index| extents[index].body.range().len() <= LEAF_BYTES)?;
+                // The callee's strings are kept when its own turn comes.
+                let strings = std::mem::take(&mut worker.builder.strings);
+                lowerer(index, worker, timings);
+                worker.builder.strings = strings;
+                worker.problems().is_empty().then(|| worker.builder.function.clone())
+            });
+            timings.lap(Stage::Optimize);
+        }
+        Some(function)
+    }
+}
