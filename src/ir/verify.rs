@@ -107,3 +107,40 @@ fn operand_types(inst: &Inst) -> [Option<Type>; 4] {
         _ => [own; 4],
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ir::{Builder, Storage, SymbolId, Test};
+    use crate::source::Span;
+
+    /// `if (x != 0) { x = x / x; } return x;` with a fault planted in it, given the quotient and the phi.
+    fn verdict(plant: impl FnOnce(&mut Function, Value, Value)) -> Result<(), String> {
+        let mut builder = Builder::default();
+        builder.begin(SymbolId(0), Span::default(), Storage::Values);
+        let x = builder.parameter(0, Type::I32);
+        let (variable, done, then) = (builder.declare(Type::I32, x), builder.target(), builder.target());
+        builder.branch(Test::nonzero(Type::I32, x), then, done);
+        builder.bind(then);
+        let quotient = builder.binary(Op::Div, Type::I32, x, x);
+        builder.assign(variable, quotient);
+        builder.bind(done);
+        let phi = builder.read(variable);
+        builder.return_with(Some((Type::I32, phi)));
+        builder.finish();
+        plant(&mut builder.function, quotient, phi);
+        verify(&builder.function)
+    }
+
+    #[test]
+    fn planted_faults_are_caught() {
+        assert_eq!(verdict(|_, _, _| {}), Ok(()));
+        let skip_phi =
+            |function: &mut Function, quotient, phi: Value| function.insts[phi.index() + 1].args[0] = quotient;
+        assert_eq!(verdict(skip_phi), Err("v5: uses a value that does not dominate it".to_owned()));
+        let widen = |function: &mut Function, quotient: Value, _| function[quotient].ty = Type::I64;
+        assert_eq!(verdict(widen), Err("v2: has an operand of the wrong type".to_owned()));
+        let misdirect = |function: &mut Function, _, _| function.blocks[1].edges[0].slot = 0;
+        assert_eq!(verdict(misdirect), Err("b1: has an edge that its target lacks".to_owned()));
+    }
+}

@@ -1,18 +1,17 @@
-//! Replaces calls with the bodies of their callees, bottom-up, and shortens recursion.
+//! Replaces calls with the bodies of their callees, bottom-up.
 
 use super::call_graph::CallGraph;
+use super::recursion::{self, self_calls};
 use super::rewrite::{Changes, Copier, Workshop};
-use super::{Facts, tail_calls, tidy};
-use crate::ir::{BlockId, Function, Inlined, Inst, Label, Op, SymbolId, Type, Value};
+use super::{Facts, tidy};
+use crate::ir::{BlockId, Function, Inlined, Label, Op, SymbolId, Type, Value};
 
 /// The largest callee, in instructions, for a call anywhere, for one in a loop, and for the only call there is.
 const SMALL: usize = 40;
 const IN_LOOP: usize = 160;
 const ONLY_CALL: usize = 500;
-/// A caller stops growing here, and a function that takes in copies of itself here.
+/// A caller stops growing here.
 const LARGEST_CALLER: usize = 4000;
-const LARGEST_UNFOLDED: usize = 160;
-const UNFOLDINGS: usize = 7;
 /// In each round the whole program may take in this much, and this many times its own size.
 const ALLOWANCE: usize = 20_000;
 const GROWTH: usize = 2;
@@ -60,36 +59,10 @@ pub fn run(functions: &mut [Function], graph: &CallGraph, facts: &Facts, round: 
                 tidy(&mut functions[caller], facts, workshop);
             }
             if round == Round::First && self_calls(&functions[caller]).next().is_some() {
-                shorten_recursion(&mut functions[caller], facts, workshop);
+                recursion::shorten(&mut functions[caller], facts, workshop);
             }
             is_recursive[caller] = self_calls(&functions[caller]).next().is_some();
             sizes[caller] = size(&functions[caller]);
-        }
-    }
-}
-
-fn self_calls(function: &Function) -> impl Iterator<Item = &Inst> {
-    function
-        .insts
-        .iter()
-        .filter(|inst| inst.op == Op::Call && function.symbol_at(inst.args[0]) == Some(function.symbol))
-}
-
-/// Turns tail calls into a loop, and unfolds the other calls of a small function into it.
-fn shorten_recursion(function: &mut Function, facts: &Facts, workshop: &mut Workshop) {
-    if tail_calls::run(function, workshop) {
-        workshop.deliver(function, "tail calls");
-        tidy(function, facts, workshop);
-    }
-    let original = function.clone();
-    for _ in 0..UNFOLDINGS {
-        let unfolded = size(function) + self_calls(function).count() * size(&original);
-        if unfolded > LARGEST_UNFOLDED || !original.slots.is_empty() {
-            break;
-        }
-        if take_in_callees(function, workshop, |symbol, _, _| (symbol == original.symbol).then_some(&original)) {
-            workshop.deliver(function, "unfold");
-            tidy(function, facts, workshop);
         }
     }
 }
@@ -159,23 +132,24 @@ impl<'a, Choose: FnMut(SymbolId, &Function, bool) -> Option<&'a Function>> Chang
             return copier.copy(value);
         };
         self.has_inlined = true;
-        let (arguments, writer) = (copier.arguments(value), copier.writer());
-        writer.function.inlined.push(Inlined {
-            callee: callee.symbol,
-            position: writer.position,
-            origin: writer.origin,
-        });
-        let (origin, after) = (writer.function.inlined.len() as u16, writer.label());
-        let mut body = Copier::new(callee, copier.shop, origin, |_, parameter| arguments[parameter.number() as usize]);
-        body.all_blocks(&mut Returns { after, ty: call.ty });
+        let after = copier.writer().label();
+        body_at(copier, value, callee).all_blocks(&mut Returns { after, ty: call.ty });
         if copier.shop.arrive(after) { copier.shop.arrived[0] } else { Value::ZERO }
     }
 }
 
+/// Starts a copy of `callee` in place of `call`, which has just been translated.
+pub fn body_at<'a>(copier: &'a mut Copier, call: Value, callee: &'a Function) -> Copier<'a> {
+    let (arguments, writer) = (copier.arguments(call), copier.writer());
+    writer.function.inlined.push(Inlined { callee: callee.symbol, position: writer.position, origin: writer.origin });
+    let origin = writer.function.inlined.len() as u16;
+    Copier::new(callee, copier.shop, origin, |_, parameter| arguments[parameter.number() as usize])
+}
+
 /// Sends the returns of an inlined body to the code after the call.
-struct Returns {
-    after: Label,
-    ty: Type,
+pub struct Returns {
+    pub after: Label,
+    pub ty: Type,
 }
 
 impl Changes for Returns {

@@ -24,6 +24,7 @@ mod leaves;
 mod promote;
 mod ranges;
 mod reassociate;
+mod recursion;
 mod rewrite;
 mod scalars;
 mod select;

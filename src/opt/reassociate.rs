@@ -43,20 +43,30 @@ impl Changes for Regrouper {
         if matches!(inst.op, Op::Call | Op::Store) {
             self.since = value.index();
         }
-        let Some(around) =
-            function[self.block].in_loop.map(|id| &function[id]).filter(|_| matches!(inst.op, Op::Add | Op::Sub))
-        else {
+        let scaled_sum =
+            scaling(function, value).filter(|&(operand, _)| function.with_constant(operand, Op::Add).is_some());
+        let is_sum = matches!(inst.op, Op::Add | Op::Sub) || scaled_sum.is_some();
+        let Some(around) = function[self.block].in_loop.map(|id| &function[id]).filter(|_| is_sum) else {
             return copier.copy(value);
         };
         (self.constant, self.steps) = (0, 0);
         self.terms.clear();
-        self.take_apart(function, value, 1);
+        match scaled_sum {
+            Some((operand, factor)) => self.add_term(function, operand, factor),
+            None => self.take_apart(function, value, 1),
+        }
         // A value that the loop carries comes last, so that the next turn waits for one addition only.
         let is_carried =
             |term: Value| function[around.header].insts().contains(&term.index()) && function[term].op == Op::Phi;
         self.terms.sort_by_key(|&(term, _)| (is_carried(term), term));
         self.write_sum(copier, inst.ty)
     }
+}
+
+/// `x` and `c`, if `value` is `x` times a constant `c`.
+fn scaling(function: &Function, value: Value) -> Option<(Value, i64)> {
+    let shifted = || function.with_constant(value, Op::Shl).map(|(operand, count)| (operand, 1 << count));
+    function.with_constant(value, Op::Mul).or_else(shifted)
 }
 
 impl Regrouper {
@@ -72,21 +82,19 @@ impl Regrouper {
             self.constant = self.constant.wrapping_add(constant.wrapping_mul(factor));
             return;
         }
-        let [a, b, ..] = function[term].args;
-        let is_private = self.uses.of(term) == 1 && term.index() >= self.since;
-        match (function[term].op, function.constant(b)) {
-            _ if self.steps >= LARGEST_SUM => {}
-            (Op::Add, Some(_)) if term.index() >= self.since => return self.take_apart(function, term, factor),
-            (Op::Add | Op::Sub, _) if is_private && factor.unsigned_abs() == 1 => {
+        if term.index() >= self.since && self.steps < LARGEST_SUM {
+            let is_private = self.uses.of(term) == 1;
+            let has_constant = |sum| function.with_constant(sum, Op::Add).is_some();
+            let is_own_sum = matches!(function[term].op, Op::Add | Op::Sub) && is_private && factor.unsigned_abs() == 1;
+            if has_constant(term) || is_own_sum {
                 return self.take_apart(function, term, factor);
             }
-            (op @ (Op::Mul | Op::Shl), Some(by))
-                if is_private || function.with_constant(a, Op::Add).is_some() && term.index() >= self.since =>
+            if let Some((operand, by)) =
+                scaling(function, term).filter(|&(operand, _)| is_private || has_constant(operand))
             {
                 self.steps += 1;
-                return self.add_term(function, a, factor.wrapping_mul(if op == Op::Mul { by } else { 1 << by }));
+                return self.add_term(function, operand, factor.wrapping_mul(by));
             }
-            _ => {}
         }
         match self.terms.iter_mut().find(|(known, _)| *known == term) {
             Some((_, total)) => *total = total.wrapping_add(factor),

@@ -18,11 +18,8 @@ struct TailCall {
     pending: Option<(Op, Value)>,
 }
 
+/// The function must have no arrays in its frame, since C code could hold the address of an outer call's.
 pub fn run(function: &Function, workshop: &mut Workshop) -> bool {
-    // C code could be holding the address of an outer call's array.
-    if !function.slots.is_empty() {
-        return false;
-    }
     workshop.uses.count(function);
     let mut tails: Vec<_> = function.block_ids().map(|block| tail_call(function, block, workshop)).collect();
     let Some(first) = tails.iter().flatten().max_by_key(|tail| tail.pending.is_some()).copied() else { return false };
@@ -33,15 +30,14 @@ pub fn run(function: &Function, workshop: &mut Workshop) -> bool {
         (0..function.insts.len()).map(Value::of).filter(|&value| function[value].op == Op::Param).collect();
     let mut copier = workshop.begin(function);
     let identity = if op == Op::Mul { Value::ONE } else { Value::ZERO };
-    let (again, done) = (copier.writer().label(), copier.writer().label());
+    let [next, again, done] = [(); 3].map(|()| copier.writer().label());
     let gathers = first.pending.is_some();
     let mut looper = Looper {
         tails,
         tail: None,
         parameters,
         base_case: base_case(function),
-        again,
-        done,
+        next,
         op,
         ty,
         gathers,
@@ -57,6 +53,12 @@ pub fn run(function: &Function, workshop: &mut Workshop) -> bool {
         let open = copier.shop.open_loop(looper.state(&copier));
         looper.adopt(&mut copier, &open.phis);
         copier.all_blocks(&mut looper);
+        if looper.resume_at(&mut copier, next) {
+            match looper.base_case {
+                Some(base) => looper.branch(&mut copier, base.test, done, again),
+                None => copier.shop.jump(again, looper.state(&copier)),
+            }
+        }
         copier.shop.close_loop(open, Some(again));
     }
     looper.base_case.inspect(|base| looper.finish_at(&mut copier, done, base.block));
@@ -85,7 +87,8 @@ fn base_case(function: &Function) -> Option<BaseCase> {
     Some(BaseCase { test, block: edges[side].to, otherwise: edges[1 - side] })
 }
 
-fn is_harmless(inst: &Inst) -> bool {
+/// Whether an instruction can neither fail nor be seen.
+pub fn is_harmless(inst: &Inst) -> bool {
     inst.op <= Op::Site || (inst.op.is_arithmetic() && !matches!(inst.op, Op::Div | Op::Rem))
 }
 
@@ -134,9 +137,8 @@ struct Looper {
     tail: Option<TailCall>,
     parameters: Vec<Value>,
     base_case: Option<BaseCase>,
-    /// Edges to these carry the state of the next call.
-    again: Label,
-    done: Label,
+    /// Where tail calls go, with the state of the next call.
+    next: Label,
     op: Op,
     ty: Type,
     gathers: bool,
@@ -183,18 +185,11 @@ impl Looper {
         copier.writer().leave(exit);
     }
 
-    fn write_tail_call(&mut self, copier: &mut Copier, TailCall { call, pending }: TailCall) {
-        let current: Vec<_> = self.state(copier).into_iter().map(|(_, value)| value).collect();
+    fn write_tail_call(&self, copier: &mut Copier, TailCall { call, pending }: TailCall) {
         let total = pending.map_or(self.total, |(_, operand)| self.gather(copier, copier.get(operand)));
-        let arguments = copier.arguments(call);
-        let next = self.parameters.iter().map(|&parameter| arguments[copier.source[parameter].number() as usize]);
-        let next: Vec<_> = next.chain([total]).collect();
-        self.adopt(copier, &next);
-        match self.base_case {
-            Some(base) => self.branch(copier, base.test, self.done, self.again),
-            None => copier.shop.jump(self.again, self.state(copier)),
-        }
-        self.adopt(copier, &current);
+        let (source, arguments) = (copier.source, copier.arguments(call));
+        let passed = |&parameter: &Value| (source[parameter].ty, arguments[source[parameter].number() as usize]);
+        copier.shop.jump(self.next, self.parameters.iter().map(passed).chain([(self.ty, total)]));
     }
 }
 

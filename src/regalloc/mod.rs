@@ -8,6 +8,8 @@
 
 #[cfg(debug_assertions)]
 mod checker;
+#[cfg(all(test, debug_assertions))]
+mod checker_tests;
 mod edges;
 mod joins;
 mod liveness;
