@@ -93,7 +93,6 @@ impl<'input, Chars, Token, State, Error, Wrapper> Lexer<'input, Chars, Token, St
     }
 
     #[inline(always)]
-
     pub fn next(&mut self) -> Option<char> {
         self.examined = self.examined.max(self.offset + 1);
         self.peek().inspect(|_| self.offset += 1)

@@ -14,17 +14,24 @@ impl Name {
     }
 }
 
-#[derive(Clone, Default)]
+const RECENT: usize = 512;
+
+type Key = (u64, u64);
+
+#[derive(Clone)]
 pub struct Names<'s> {
+    /// The latest word for each value of a few bits of hash. A large program's table does not stay in cache.
+    recent: Box<[(Key, Name, Kind); RECENT]>,
     /// Nearly every word fits in sixteen bytes, and is then hashed and compared as two numbers.
-    short: FxHashMap<(u64, u64), (Name, Kind)>,
+    short: FxHashMap<Key, (Name, Kind)>,
     long: FxHashMap<&'s str, (Name, Kind)>,
     spellings: Vec<&'s str>,
 }
 
 impl<'s> Names<'s> {
     pub fn new(keywords: &[Kind]) -> Self {
-        let mut names = Self::default();
+        let recent = Box::new([((0, 0), Name::default(), Kind::End); RECENT]);
+        let mut names = Self { recent, short: FxHashMap::default(), long: FxHashMap::default(), spellings: Vec::new() };
         names.short.reserve(100);
         keywords.iter().for_each(|&keyword| _ = names.read_whole(keyword.spelling(), keyword));
         names
@@ -39,8 +46,11 @@ impl<'s> Names<'s> {
         }
         let word = lanes.prefix(length);
         let key = (word as u64, (word >> 64) as u64);
-        let (name, kind) =
-            self.short.get(&key).copied().unwrap_or_else(|| self.add_short(key, &text[start..][..length], kind));
+        let slot = ((key.0 ^ key.1).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - RECENT.ilog2())) as usize;
+        if self.recent[slot].0 != key {
+            self.recent[slot] = self.look_up(key, &text[start..][..length], kind);
+        }
+        let (_, name, kind) = self.recent[slot];
         (kind, name, length)
     }
 
@@ -48,9 +58,10 @@ impl<'s> Names<'s> {
         self.read(Lanes::at(word.as_bytes(), 0), word, 0, kind).1
     }
 
-    #[cold]
-    fn add_short(&mut self, key: (u64, u64), word: &'s str, kind: Kind) -> (Name, Kind) {
-        *self.short.entry(key).or_insert((add(&mut self.spellings, word), kind))
+    #[inline(never)]
+    fn look_up(&mut self, key: Key, word: &'s str, kind: Kind) -> (Key, Name, Kind) {
+        let (name, kind) = *self.short.entry(key).or_insert_with(|| (add(&mut self.spellings, word), kind));
+        (key, name, kind)
     }
 
     #[inline(never)]

@@ -30,10 +30,12 @@ pub(super) use first_match;
 
 const ASCII: usize = 128;
 
+/// A kind and a length, or `None` if the pair has not been seen or does not decide.
+type Opening = Option<(Kind, u8)>;
+
 #[derive(Clone)]
 pub struct Openings {
-    /// A kind and a length, or `None` if the pair has not been seen or does not decide.
-    known: Box<[[Option<(Kind, u8)>; ASCII]; ASCII]>,
+    known: Box<[[Opening; ASCII]; ASCII]>,
 }
 
 impl Openings {
@@ -42,7 +44,7 @@ impl Openings {
     }
 
     #[inline(always)]
-    pub fn get(&self, [first, second]: [u8; 2]) -> Option<(Kind, u8)> {
+    pub fn get(&self, [first, second]: [u8; 2]) -> Opening {
         *self.known.get(usize::from(first))?.get(usize::from(second))?
     }
 

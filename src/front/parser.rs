@@ -15,6 +15,9 @@ use crate::source::{Problem, Span};
 /// The deepest nesting of blocks, expressions and types. Everything that recurses on a tree has stack for this.
 pub const MAX_NESTING: u32 = 10_000;
 
+/// Room for this many statements spares most blocks a copy, and costs an arena nothing.
+pub const STATEMENTS_EXPECTED: usize = 8;
+
 /// A syntax error, already reported.
 pub struct Stop;
 pub type Parsed<T> = Result<T, Stop>;
@@ -135,6 +138,10 @@ impl<'r, 't, G: Grammar> Parser<'r, 't, G> {
         ArenaVec::new_in(self.arena)
     }
 
+    pub fn vec_for<T>(&self, expected: usize) -> ArenaVec<'t, T> {
+        ArenaVec::with_capacity_in(expected, self.arena)
+    }
+
     #[inline]
     pub fn is_at(&self, kind: Kind) -> bool {
         self.token.kind == kind
@@ -217,7 +224,7 @@ impl<'r, 't, G: Grammar> Parser<'r, 't, G> {
 
     /// `item {separator item}`
     pub fn one_or_more<T>(&mut self, separator: Kind, mut item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<&'t [T]> {
-        let mut items = ArenaVec::with_capacity_in(4, self.arena);
+        let mut items = self.vec_for(4);
         items.push(item(self)?);
         while self.eat(separator) {
             items.push(item(self)?);
@@ -271,7 +278,7 @@ impl<'r, 't, G: Grammar> Parser<'r, 't, G> {
     }
 
     fn links(&mut self, first: &'t G::Expr<'t>, floor: u8) -> Parsed<&'t G::Expr<'t>> {
-        let mut links = ArenaVec::with_capacity_in(6, self.arena);
+        let mut links = self.vec_for(6);
         while self.power() > floor {
             let (power, operator) = (self.power(), self.advance());
             links.push(Link {

@@ -82,24 +82,26 @@ impl<'s> Scanner<'s> {
             let position = starts.trailing_zeros() as usize % WINDOW;
             let (start, lanes, opening) =
                 (base + position, window.lanes(position), [window.0[position], window.0[position + 1]]);
-            let is_word = words >> position & 1 != 0;
-            let (kind, name, length) = match self.openings.get(opening) {
-                Some((kind, length)) if !is_word && kind > Kind::Identifier && kind != body_opener => {
+            let known = if words >> position & 1 == 0 {
+                let found =
+                    self.openings.get(opening).filter(|&(kind, _)| kind > Kind::Identifier && kind != body_opener);
+                found.map(|(kind, length)| {
                     starts &= !(u64::from(length & 2) << position);
                     (kind, Name::default(), length.into())
-                }
-                Some((kind @ (Kind::Identifier | Kind::StructName), _)) => {
-                    self.names.read(lanes, self.text, start, kind)
-                }
-                _ if (1..LANES).contains(&lanes.digit_count()) && lanes.digit_count() == lanes.word_length() => {
-                    (Kind::IntLiteral, Name::default(), lanes.digit_count())
-                }
-                _ => {
-                    end = self.scan_token(text, start, depth);
-                    // The token may have ended in the middle of a word.
-                    starts = starts & from(end - base) | visible & from(end - base) & !from(end - base + 1);
-                    continue;
-                }
+                })
+            } else if opening[0].is_ascii_digit() {
+                let digits = lanes.digit_count();
+                (digits < LANES && digits == lanes.word_length()).then_some((Kind::IntLiteral, Name::default(), digits))
+            } else {
+                let found =
+                    self.openings.get(opening).filter(|(kind, _)| matches!(kind, Kind::Identifier | Kind::StructName));
+                found.map(|(kind, _)| self.names.read(lanes, self.text, start, kind))
+            };
+            let Some((kind, name, length)) = known else {
+                end = self.scan_token(text, start, depth);
+                // The token may have ended in the middle of a word.
+                starts = starts & from(end - base) | visible & from(end - base) & !from(end - base + 1);
+                continue;
             };
             (starts, end) = (starts & (starts - 1), start + length);
             self.tokens.push(Token { kind, name, span: Span::new(start, end) });

@@ -10,30 +10,36 @@
 //! - Phis lead their block, and parameters lead the function.
 
 mod builder;
+mod condition;
 mod debug;
 mod dominators;
 mod flatten;
 mod fold;
 mod function;
 mod inst;
+mod memory;
 mod module;
 mod print;
 mod uses;
+mod value;
 mod variables;
 mod vector;
 mod verify;
 mod writer;
 
 pub use builder::{Builder, Loop as OpenLoop, Storage, Target, Variable};
+pub use condition::{Cond, Test};
 pub use debug::{DataType, Inlined, Record, SourceVariable};
 pub use dominators::Dominators;
 #[cfg(test)]
 pub use fold::evaluate;
 pub use function::{Block, BlockId, Edge, Function, Loop, LoopId};
-pub use inst::{Cond, Flags, Fused, Inst, Memory, Op, Region, Test, Trap, Type, Value};
+pub use inst::{Flags, Fused, Inst, Op, Trap};
+pub use memory::{Memory, Region};
 pub use module::{Cell, Data, Definition, Helper, Linkage, Module, Strings, Symbol, SymbolId};
 pub use print::{print_function, print_globals};
 pub use uses::UseCounts;
+pub use value::{Type, Value};
 pub use vector::{VECTOR_BYTES, VECTOR_REGISTERS, VectorOp, VectorStep};
 pub use verify::verify;
 pub use writer::{Label, Writer};

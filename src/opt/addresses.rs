@@ -6,7 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::Facts;
 use super::counter::is_outside;
-use super::rewrite::{Changes, Copier, Workshop};
+use super::rewrite::{Changes, Copier};
+use super::workshop::Workshop;
 use crate::ir::{Function, Inst, LoopId, Memory, Op, Type, Value};
 
 /// Each new base takes a register.

@@ -2,7 +2,8 @@
 
 use super::Facts;
 use super::alias::{Regions, are_apart};
-use super::rewrite::{Omit, Workshop};
+use super::rewrite::Omit;
+use super::workshop::Workshop;
 use crate::ir::{Function, Inst, Memory, Op, Region};
 
 /// How many later stores of a block are remembered.

@@ -3,7 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::Facts;
-use super::rewrite::{Changes, Copier, Workshop};
+use super::rewrite::{Changes, Copier};
+use super::workshop::Workshop;
 use crate::ir::{Function, Inst, Op, Value};
 
 pub fn run(function: &Function, _: &Facts, workshop: &mut Workshop) -> bool {

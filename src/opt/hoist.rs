@@ -1,6 +1,7 @@
 //! Moves what a loop computes alike on every turn to before the loop, as far out as it can go.
 
-use super::rewrite::{Changes, Copier, Omit, Workshop};
+use super::rewrite::{Changes, Copier, Omit};
+use super::workshop::Workshop;
 use super::{Facts, invariants};
 use crate::ir::{Function, LoopId, Value};
 

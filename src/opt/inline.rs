@@ -2,7 +2,8 @@
 
 use super::call_graph::CallGraph;
 use super::recursion::{self, self_calls};
-use super::rewrite::{Changes, Copier, Workshop};
+use super::rewrite::{Changes, Copier};
+use super::workshop::Workshop;
 use super::{Facts, tidy};
 use crate::ir::{BlockId, Function, Inlined, Label, Op, SymbolId, Type, Value};
 

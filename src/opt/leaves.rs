@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::rewrite::Workshop;
+use super::workshop::Workshop;
 use super::{inline, thread};
 use crate::ir::{Function, Op, SymbolId};
 

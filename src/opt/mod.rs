@@ -35,12 +35,13 @@ mod unpin;
 mod unroll;
 mod version;
 mod widen;
+mod workshop;
 
 use self::call_graph::CallGraph;
 use self::constants::Constants;
 use self::effects::Effects;
 pub use self::leaves::{LEAF_BYTES, Leaves};
-use self::rewrite::Workshop;
+use self::workshop::Workshop;
 use crate::ir::{Function, Module};
 use crate::options::{Level, Options, Output};
 use crate::parallel;

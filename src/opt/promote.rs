@@ -4,7 +4,8 @@ use super::Facts;
 use super::alias::{Regions, are_apart};
 use super::counter::is_outside;
 use super::invariants::{self, LARGEST_LOOP};
-use super::rewrite::{Changes, Copier, Workshop};
+use super::rewrite::{Changes, Copier};
+use super::workshop::Workshop;
 use crate::ir::{BlockId, Edge, Flags, Function, Inst, Label, LoopId, Op, Value};
 
 /// More would push the loop's own variables out of their registers.

@@ -2,7 +2,8 @@
 
 use super::Facts;
 use super::bounds::Bounds;
-use super::rewrite::{Changes, Copier, Workshop};
+use super::rewrite::{Changes, Copier};
+use super::workshop::Workshop;
 use crate::ir::{BlockId, Flags, Function, Inst, Memory, Op, Type, Value};
 
 pub fn run(function: &Function, _: &Facts, workshop: &mut Workshop) -> bool {

@@ -4,7 +4,8 @@
 //! constant that an address can hold. Wrapping arithmetic is a ring, so any grouping gives the same result.
 
 use super::Facts;
-use super::rewrite::{Changes, Copier, Workshop};
+use super::rewrite::{Changes, Copier};
+use super::workshop::Workshop;
 use crate::ir::{BlockId, Function, Op, Type, UseCounts, Value};
 
 /// The most operations that are regrouped together.

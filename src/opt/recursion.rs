@@ -4,7 +4,8 @@
 //! the base cases, which are half of all calls in a tree.
 
 use super::inline::{Returns, body_at, size, take_in_callees};
-use super::rewrite::{Changes, Copier, Workshop};
+use super::rewrite::{Changes, Copier};
+use super::workshop::Workshop;
 use super::{Facts, tail_calls, tidy};
 use crate::ir::{BlockId, Function, Inst, Label, Op, Value};
 

@@ -1,7 +1,8 @@
 //! Turns the elements of a local array into plain values, if every index is a constant.
 
 use super::Facts;
-use super::rewrite::{Changes, Copier, Workshop};
+use super::rewrite::{Changes, Copier};
+use super::workshop::Workshop;
 use crate::ir::{Function, Helper, Inst, Op, Type, Value};
 
 /// Each element follows every edge of the function, so both are limited.

@@ -1,7 +1,8 @@
 //! Replaces a branch around a little arithmetic with conditional moves, which cannot be mispredicted.
 
 use super::Facts;
-use super::rewrite::{Changes, Copier, Unchanged, Workshop};
+use super::rewrite::{Changes, Copier, Unchanged};
+use super::workshop::Workshop;
 use crate::ir::{BlockId, Edge, Flags, Function, Op, Test, Type, Value, Writer};
 
 /// The most work, in simple instructions, that is done on both paths to spare the branch.

@@ -11,7 +11,8 @@ use rustc_hash::FxHashMap;
 use super::Facts;
 use super::alias::{Regions, are_apart};
 use super::constants::materialize;
-use super::rewrite::{Changes, Copier, Workshop};
+use super::rewrite::{Changes, Copier};
+use super::workshop::Workshop;
 use crate::ir::{BlockId, Cond, Dominators, Flags, Function, Inst, Memory, Op, Region, Type, Value};
 
 /// How many writes to a region are searched for one that overlaps.

@@ -5,7 +5,8 @@
 //! it needs no frame.
 
 use super::counter::edge_test;
-use super::rewrite::{Changes, Copier, Unchanged, Workshop};
+use super::rewrite::{Changes, Copier, Unchanged};
+use super::workshop::Workshop;
 use crate::ir::{BlockId, Edge, Function, Inst, Label, Op, Test, Type, Value};
 
 /// How many empty blocks may lie between a call and its return.

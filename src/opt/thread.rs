@@ -3,7 +3,8 @@
 //! Inlined predicates and stored conditions leave many such blocks.
 
 use super::Facts;
-use super::rewrite::{Changes, Copier, Workshop};
+use super::rewrite::{Changes, Copier};
+use super::workshop::Workshop;
 use crate::ir::{BlockId, Edge, Function, Op, Value};
 
 pub fn run(function: &Function, _: &Facts, workshop: &mut Workshop) -> bool {

@@ -1,7 +1,8 @@
 //! Removes the pins, once nothing is going to move any more.
 
 use super::Facts;
-use super::rewrite::{Changes, Copier, Workshop};
+use super::rewrite::{Changes, Copier};
+use super::workshop::Workshop;
 use crate::ir::{Function, Op, Value};
 
 pub fn run(function: &Function, _: &Facts, workshop: &mut Workshop) -> bool {

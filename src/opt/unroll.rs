@@ -3,7 +3,8 @@
 use super::Facts;
 use super::counter::{Counter, is_outside};
 use super::escapes::Escapes;
-use super::rewrite::{Changes, Copier, Unchanged, Workshop};
+use super::rewrite::{Changes, Copier, Unchanged};
+use super::workshop::Workshop;
 use crate::ir::{Function, LoopId, Op};
 
 const MOST_TURNS: usize = 16;

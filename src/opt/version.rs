@@ -6,7 +6,8 @@
 use super::alias::Regions;
 use super::counter::Counter;
 use super::escapes::Escapes;
-use super::rewrite::{Changes, Copier, Omit, Unchanged, Workshop};
+use super::rewrite::{Changes, Copier, Omit, Unchanged};
+use super::workshop::Workshop;
 use super::{Facts, invariants};
 use crate::ir::{Cond, Function, Label, LoopId, Op, Test, Value};
 

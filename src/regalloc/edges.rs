@@ -1,6 +1,7 @@
 //! Finds the moves that turn the state at the end of a block into the state at the start of its successor.
 
-use super::scan::{Scan, State};
+use super::scan::Scan;
+use super::state::State;
 use super::{Location, Move};
 use crate::ir::{BlockId, Edge, Op, Value};
 

@@ -1,6 +1,8 @@
 //! Chooses what the registers hold when a block is entered.
 
-use super::scan::{BEYOND_LOOP, Scan, State};
+use super::choices::BEYOND_LOOP;
+use super::scan::Scan;
+use super::state::State;
 use super::{Reg, RegSet};
 use crate::ir::{BlockId, Loop, Op, Value};
 

@@ -129,7 +129,9 @@ impl Liveness {
         let (inst, Range { end, group, .. }) = (&function.insts[at], self.ranges[at]);
         let clobbered = self.clobbered_before(end);
         self.ranges[at].clobbered |= clobbered;
-        self.ranges[(group as usize).min(at)].clobbered |= clobbered;
+        if around.loop_start != 0 {
+            self.ranges[(group as usize).min(at)].clobbered |= clobbered;
+        }
         let dying = match demand.pair() {
             Some([first, last]) => {
                 u8::from(self.note_use(function, inst.args[first], at, around)) << first

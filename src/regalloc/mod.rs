@@ -10,6 +10,7 @@
 mod checker;
 #[cfg(all(test, debug_assertions))]
 mod checker_tests;
+mod choices;
 mod edges;
 mod joins;
 mod liveness;
@@ -17,6 +18,7 @@ mod moves;
 mod registers;
 mod scan;
 mod slots;
+mod state;
 
 use std::ops::Range;
 
@@ -145,7 +147,7 @@ impl Allocation {
 #[derive(Default)]
 pub struct Allocator {
     liveness: liveness::Liveness,
-    states: Vec<scan::BlockStates>,
+    states: Vec<state::BlockStates>,
     moves: moves::ParallelMoves,
     spilled: Vec<Value>,
     pub allocation: Allocation,

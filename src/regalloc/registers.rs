@@ -11,9 +11,14 @@ pub enum Reg { R0, R1, R2, R3, R4, R5, R6, R7, R8, R9, R10, R11, R12, R13, R14, 
 impl Reg {
     pub const COUNT: usize = 16;
 
+    /// A `match` compiles to nothing, where an array would be built on the stack.
+    #[rustfmt::skip]
     pub const fn numbered(number: u32) -> Self {
         use Reg::*;
-        [R0, R1, R2, R3, R4, R5, R6, R7, R8, R9, R10, R11, R12, R13, R14, R15][number as usize % Self::COUNT]
+        match number as usize % Self::COUNT {
+            0 => R0, 1 => R1, 2 => R2, 3 => R3, 4 => R4, 5 => R5, 6 => R6, 7 => R7,
+            8 => R8, 9 => R9, 10 => R10, 11 => R11, 12 => R12, 13 => R13, 14 => R14, _ => R15,
+        }
     }
 
     pub fn index(self) -> usize {

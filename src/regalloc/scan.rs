@@ -4,38 +4,9 @@ use std::hint::select_unpredictable;
 
 use super::liveness::{Liveness, Range};
 use super::moves::ParallelMoves;
+use super::state::{BlockStates, State};
 use super::{Allocation, Allocator, Assignment, BlockMoves, Demand, Home, Location, Machine, Move, Reg, RegSet};
 use crate::ir::{Edge, Function, Inst, Loop, Op, Type, Value};
-
-/// Which value each register holds.
-#[derive(Clone, Copy)]
-pub struct State {
-    pub busy: RegSet,
-    pub holders: [Value; Reg::COUNT],
-}
-
-impl State {
-    pub const EMPTY: Self = Self { busy: RegSet::EMPTY, holders: [Value::ZERO; Reg::COUNT] };
-
-    pub fn holds(&self, reg: Reg, value: Value) -> bool {
-        self.busy.contains(reg) & (self.holders[reg.index()] == value)
-    }
-
-    pub fn find(&self, value: Value) -> Option<Reg> {
-        (self.matching(|index| self.holders[index] == value) & self.busy).first()
-    }
-
-    /// The registers that hold the same value in both states.
-    pub fn shared_with(&self, other: &Self) -> RegSet {
-        self.matching(|index| self.holders[index] == other.holders[index]) & self.busy & other.busy
-    }
-
-    /// Tries every register, which vectorises and takes no branch.
-    #[inline(always)]
-    fn matching(&self, test: impl Fn(usize) -> bool) -> RegSet {
-        RegSet((0..Reg::COUNT).fold(0, |set, index| set | u16::from(test(index)) << index))
-    }
-}
 
 /// The registers that an instruction reads.
 #[derive(Default)]
@@ -55,11 +26,6 @@ impl Reads {
     }
 }
 
-pub struct BlockStates {
-    pub entry: State,
-    pub exit: State,
-}
-
 /// It owns its buffers for the while, so that the compiler can see that nothing else writes to them.
 pub struct Scan<'a> {
     pub function: &'a Function,
@@ -77,9 +43,6 @@ pub struct Scan<'a> {
     /// The end of the first block if the function can return straight from it, and else 0.
     early_exit_at: usize,
 }
-
-/// The distance to the next use of a value that the current loop has no use for.
-pub const BEYOND_LOOP: u64 = 1 << 40;
 
 /// An exit after more instructions than this is not early.
 const EARLY_EXIT_INSTS: u32 = 24;
@@ -306,49 +269,6 @@ impl<'a> Scan<'a> {
         self.liveness.ranges[group as usize].preferred = preferred.or(RegSet::of(&[reg]));
         self.occupy(reg, value);
         Some(reg)
-    }
-
-    /// The best of the free registers in `choices` for `value`.
-    pub fn pick_free(&self, value: Value, choices: RegSet) -> Option<Reg> {
-        self.best_of(choices, choices - self.liveness.ranges[value.index()].clobbered).first()
-    }
-
-    #[inline(always)]
-    fn best_of(&self, choices: RegSet, safe: RegSet) -> RegSet {
-        // A callee-saved register costs a push and a pop the first time.
-        let paid_for = (choices - self.machine.callee_saved) | self.allocation.used;
-        safe.or(choices).preferring(choices - self.reserved).preferring(paid_for)
-    }
-
-    /// Frees the register, of those not pinned, whose value can best be spared.
-    #[inline(never)]
-    fn evict(&mut self, at: usize, pinned: RegSet) -> Reg {
-        let (reg, _) = self.victim(at, self.machine.allocatable - pinned).expect("no instruction pins every register");
-        self.release(reg);
-        reg
-    }
-
-    /// The busy register among `choices` whose value is needed latest, and how far off that is.
-    pub fn victim(&mut self, at: usize, choices: RegSet) -> Option<(Reg, u64)> {
-        let busy = (choices & self.state.busy).iter();
-        busy.map(|reg| (reg, self.distance(self.state.holders[reg.index()], at))).max_by_key(|&(_, distance)| distance)
-    }
-
-    /// How soon `value` is needed, stretched if it is cheap to get back.
-    pub fn distance(&mut self, value: Value, at: usize) -> u64 {
-        let next = self.liveness.next_use(value, at as u32);
-        let is_floating = self.function[value].op.is_floating();
-        let mut is_stored = self.allocation.homes[value.index()] != Home::None;
-        let mut distance = u64::from(next - at as u32);
-        if let Some(around) = self.in_loop {
-            let is_invariant = is_floating || value.index() < around.start as usize;
-            is_stored |= is_invariant;
-            if next >= around.end {
-                let is_read_next_time = is_invariant && self.range(value).last_read >= around.start;
-                distance = if is_read_next_time { around.insts().len() as u64 } else { distance + BEYOND_LOOP };
-            }
-        }
-        distance << (u32::from(is_stored) + u32::from(is_floating))
     }
 
     /// Moves the values that are needed at `needed_at` or later out of `clobbers`, to other registers while they last.

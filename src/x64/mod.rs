@@ -57,7 +57,7 @@ impl<'a> Backend<'a> {
 
     /// Appends the machine code of `function`, which is rewritten on the way, to `code`.
     pub fn compile(&mut self, function: &mut Function, code: &mut Code, timings: &mut Timings) {
-        self.uses.prune(function);
+        self.uses.count(function);
         select::select(function, &self.uses, &mut self.demands);
         self.allocator.allocate(function, &self.demands, &self.machine);
         #[cfg(debug_assertions)]

@@ -1,4 +1,4 @@
-//! Instruction selection: folds loads, masks and address arithmetic into the instructions that use them, in place,
+//! Instruction selection: drops what is unused, folds loads, masks and address arithmetic into the instructions that use them, in place,
 //! and says what each instruction then asks of the allocator.
 
 use std::hint::select_unpredictable;
@@ -15,15 +15,17 @@ pub fn select(function: &mut Function, uses: &UseCounts, demands: &mut Vec<Deman
     let mut selector = Selector { function, uses, demands, block_start: 0, last_write: 0 };
     let mut widened = 0;
     for at in 0..selector.demands.len() {
+        let inst = &mut selector.function.insts[at];
+        let op = select_unpredictable((uses.of(Value::of(at)) == 0) & !inst.op.has_effect(), Op::Nop, inst.op);
+        inst.op = op;
         let inst = &selector.function.insts[at];
-        let op = inst.op;
         if op <= Op::Phi {
             if op == Op::Phi {
                 widened = selector.function.list(inst).iter().fold(widened, |widened, &input| widened | bit(input));
             }
             continue;
         }
-        widened |= bit(inst.args[if op == Op::ZeroExtend { 0 } else { 2 }]);
+        widened |= bit(inst.args[2]) | select_unpredictable(op == Op::ZeroExtend, bit(inst.args[0]), 0);
         if selector.may_absorb(at, inst) {
             selector.rewrite(at);
         }

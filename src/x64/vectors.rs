@@ -1,5 +1,7 @@
 //! Encodes vector instructions, with SSE2 alone so that they run on every x86-64 processor.
 
+#![expect(clippy::useless_conversion, reason = "dynasm converts every register number, even a `u8`")]
+
 use dynasmrt::{DynasmApi, dynasm};
 
 use super::assembler::Place;

@@ -2,7 +2,7 @@
 
 use super::Parser;
 use super::ast::{Assignment, Block, Expr, ExprKind, If, Location, Loop, Statement};
-use crate::front::parser::{Assigned, Parsed};
+use crate::front::parser::{Assigned, Parsed, STATEMENTS_EXPECTED};
 use crate::front::token::Kind;
 use crate::source::Problem;
 
@@ -16,7 +16,7 @@ struct LoopHeader<'t> {
 impl<'t> Parser<'_, 't> {
     /// `block = "{" {variables} {statement} "}"`
     pub fn block(&mut self) -> Parsed<Block<'t>> {
-        let (mut variables, mut statements) = (self.vec(), self.vec());
+        let (mut variables, mut statements) = (self.vec(), self.vec_for(STATEMENTS_EXPECTED));
         let mut first_statement = None;
         let span = self.braced(|parser| {
             let (syntax, start) = (&parser.grammar.syntax, parser.token.span);

@@ -2,7 +2,7 @@
 
 use super::ast::{Arm, Binding, Block, Expr, ExprKind, Loop, Statement, StatementKind};
 use super::{HOW_TO_DECLARE, Parser};
-use crate::front::parser::{Assigned, Parsed};
+use crate::front::parser::{Assigned, Parsed, STATEMENTS_EXPECTED};
 use crate::front::token::{Ident, Kind};
 use crate::source::Problem;
 
@@ -18,7 +18,7 @@ struct LoopHeader<'t> {
 impl<'t> Parser<'_, 't> {
     /// `block = "{" {statement} "}"`
     pub fn block(&mut self) -> Parsed<Block<'t>> {
-        let mut statements = self.vec();
+        let mut statements = self.vec_for(STATEMENTS_EXPECTED);
         let span = self.braced(|parser| {
             let start = parser.token.span;
             statements

@@ -11,7 +11,8 @@ use self::idioms::Idiom;
 use self::vectors::Plan;
 use super::Facts;
 use super::counter::{Counter, is_outside};
-use super::rewrite::{Changes, Copier, Unchanged, Workshop};
+use super::rewrite::{Changes, Copier, Unchanged};
+use super::workshop::Workshop;
 use crate::ir::{Cond, Function, Inst, Label, LoopId, Op, Test, Type, Value};
 
 const TURNS_AT_A_TIME: i64 = 4;

@@ -1,0 +1,81 @@
+//! Operands and their types.
+
+/// An operand: the result of an instruction, or a constant small enough to be held in place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Value(u32);
+
+impl Value {
+    const INLINE: u32 = 1 << 31;
+    /// Also fills the operands that an instruction does not use.
+    pub const ZERO: Self = Self::small(0);
+    pub const ONE: Self = Self::small(1);
+
+    pub const fn of(index: usize) -> Self {
+        Self(index as u32)
+    }
+
+    /// A constant that is known to fit in 31 bits.
+    pub const fn small(constant: i32) -> Self {
+        Self(constant as u32 | Self::INLINE)
+    }
+
+    pub fn inline(constant: i64) -> Option<Self> {
+        (-(1 << 30)..1 << 30).contains(&constant).then_some(Self::small(constant as i32))
+    }
+
+    pub fn is_inst(self) -> bool {
+        self.0 & Self::INLINE == 0
+    }
+
+    pub fn index(self) -> usize {
+        debug_assert!(self.is_inst());
+        self.0 as usize
+    }
+
+    /// The index of the instruction, or for a constant `spare`, which must be no less than any index.
+    pub fn index_or(self, spare: usize) -> usize {
+        spare.min(self.0 as usize)
+    }
+
+    pub fn as_inline(self) -> Option<i32> {
+        (!self.is_inst()).then_some(self.immediate())
+    }
+
+    /// The constant of an operand that is always inline.
+    pub fn immediate(self) -> i32 {
+        (self.0 << 1) as i32 >> 1
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Type {
+    I32,
+    I64,
+}
+
+impl Type {
+    pub fn bytes(self) -> u32 {
+        self.bits() / 8
+    }
+
+    pub fn bits(self) -> u32 {
+        32 << self as u32
+    }
+
+    /// Constants of both types are held sign-extended.
+    pub fn wrap(self, constant: i64) -> i64 {
+        if self == Self::I32 { i64::from(constant as i32) } else { constant }
+    }
+
+    pub fn unsigned(self, constant: i64) -> u64 {
+        if self == Self::I32 { u64::from(constant as u32) } else { constant as u64 }
+    }
+
+    pub fn min(self) -> i64 {
+        -1 << (self.bits() - 1)
+    }
+
+    pub fn max(self) -> i64 {
+        !self.min()
+    }
+}

@@ -1,0 +1,53 @@
+//! Which register to take, and which value to turn out of one.
+
+use super::scan::Scan;
+use super::{Home, Reg, RegSet};
+use crate::ir::Value;
+
+/// The distance to the next use of a value that the current loop has no use for.
+pub const BEYOND_LOOP: u64 = 1 << 40;
+
+impl Scan<'_> {
+    /// The best of the free registers in `choices` for `value`.
+    pub fn pick_free(&self, value: Value, choices: RegSet) -> Option<Reg> {
+        self.best_of(choices, choices - self.liveness.ranges[value.index()].clobbered).first()
+    }
+
+    #[inline(always)]
+    pub fn best_of(&self, choices: RegSet, safe: RegSet) -> RegSet {
+        // A callee-saved register costs a push and a pop the first time.
+        let paid_for = (choices - self.machine.callee_saved) | self.allocation.used;
+        safe.or(choices).preferring(choices - self.reserved).preferring(paid_for)
+    }
+
+    /// Frees the register, of those not pinned, whose value can best be spared.
+    #[inline(never)]
+    pub fn evict(&mut self, at: usize, pinned: RegSet) -> Reg {
+        let (reg, _) = self.victim(at, self.machine.allocatable - pinned).expect("no instruction pins every register");
+        self.release(reg);
+        reg
+    }
+
+    /// The busy register among `choices` whose value is needed latest, and how far off that is.
+    pub fn victim(&mut self, at: usize, choices: RegSet) -> Option<(Reg, u64)> {
+        let busy = (choices & self.state.busy).iter();
+        busy.map(|reg| (reg, self.distance(self.state.holders[reg.index()], at))).max_by_key(|&(_, distance)| distance)
+    }
+
+    /// How soon `value` is needed, stretched if it is cheap to get back.
+    pub fn distance(&mut self, value: Value, at: usize) -> u64 {
+        let next = self.liveness.next_use(value, at as u32);
+        let is_floating = self.function[value].op.is_floating();
+        let mut is_stored = self.allocation.homes[value.index()] != Home::None;
+        let mut distance = u64::from(next - at as u32);
+        if let Some(around) = self.in_loop {
+            let is_invariant = is_floating || value.index() < around.start as usize;
+            is_stored |= is_invariant;
+            if next >= around.end {
+                let is_read_next_time = is_invariant && self.range(value).last_read >= around.start;
+                distance = if is_read_next_time { around.insts().len() as u64 } else { distance + BEYOND_LOOP };
+            }
+        }
+        distance << (u32::from(is_stored) + u32::from(is_floating))
+    }
+}
