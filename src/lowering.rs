@@ -1,4 +1,6 @@
-//! One thread's way from a function's text to its IR.
+//! One thread's way from the text of functions to their IR.
+
+use std::ops::Range;
 
 use crate::front::{Extent, Lowerer, Program, Worker};
 use crate::ir::{self, Builder, Function, Storage, Strings};
@@ -13,7 +15,7 @@ pub struct Lowering<'a, 's> {
     worker: Worker<'s>,
     /// `None` at the levels that do not inline as they go.
     leaves: Option<Leaves>,
-    function: Function,
+    functions: Vec<Function>,
 }
 
 impl<'a, 's> Lowering<'a, 's> {
@@ -27,7 +29,7 @@ impl<'a, 's> Lowering<'a, 's> {
             lowerer: program.bodies.lowerer(&program.functions),
             worker: Worker::new(&program.scanner, builder, storage),
             leaves: (options.level == Level::O1 && options.output != Output::Check).then(Leaves::default),
-            function: Function::default(),
+            functions: Vec::new(),
         }
     }
 
@@ -41,27 +43,29 @@ impl<'a, 's> Lowering<'a, 's> {
         std::mem::take(&mut self.worker.builder.strings)
     }
 
-    /// Checks a function, and gives its IR unless any error has been found.
-    pub fn function(&mut self, index: usize, timings: &mut Timings) -> Option<&mut Function> {
-        let Self { extents, lowerer, worker, leaves, function } = self;
-        lowerer(index, worker, timings);
+    /// Checks some functions, and gives their IR unless any error has been found.
+    pub fn functions(&mut self, range: Range<usize>, timings: &mut Timings) -> Option<&mut [Function]> {
+        let Self { extents, lowerer, worker, leaves, functions } = self;
+        lowerer(range.clone(), worker, timings);
         if !worker.problems().is_empty() {
             return None;
         }
-        std::mem::swap(function, &mut worker.builder.function);
-        debug_assert_eq!(ir::verify(function), Ok(()));
-        if let Some(leaves) = leaves.as_mut().filter(|_| !function.loops.is_empty()) {
-            leaves.inline(function, |symbol| {
+        std::mem::swap(functions, &mut worker.functions);
+        let functions = &mut functions[..range.len()];
+        debug_assert_eq!(functions.iter().try_for_each(ir::verify), Ok(()));
+        if let Some(leaves) = leaves {
+            let mut lower_leaf = |symbol| {
                 let index = extents.binary_search_by_key(&symbol, |extent| extent.symbol).ok();
                 let index = index.filter(|&index| extents[index].body.range().len() <= LEAF_BYTES)?;
                 // The callee's strings are kept when its own turn comes.
                 let strings = std::mem::take(&mut worker.builder.strings);
-                lowerer(index, worker, timings);
+                lowerer(index..index + 1, worker, timings);
                 worker.builder.strings = strings;
-                worker.problems().is_empty().then(|| worker.builder.function.clone())
-            });
+                worker.problems().is_empty().then(|| worker.functions[0].clone())
+            };
+            functions.iter_mut().for_each(|function| leaves.inline(function, &mut lower_leaf));
             timings.lap(Stage::Optimize);
         }
-        Some(function)
+        Some(functions)
     }
 }

@@ -1,6 +1,7 @@
 //! Takes a program from its declarations to its output.
 
 use std::num::NonZeroUsize;
+use std::ops::Range;
 use std::sync::Mutex;
 
 use bumpalo::Bump;
@@ -15,6 +16,10 @@ use crate::source::{Problem, Source, Span};
 use crate::timings::{Stage, Timings};
 use crate::x64::{Backend, Code, Settings};
 use crate::{Error, opt, parallel};
+
+/// Functions go through each stage in groups of this much source. One at a time, the compiler's own code would not
+/// stay in cache from one to the next; many more, and their data would not.
+const GROUP_BYTES: usize = 8 << 10;
 
 pub enum Failure {
     Program(Vec<Problem>),
@@ -44,7 +49,7 @@ impl Pipeline<'_> {
         let exported = export(&mut program.module, &options.exports);
 
         if options.output == Output::Check || exported.is_err() {
-            self.lower::<(), _>(&program, timings, || |_: &mut _, _: &mut _, _: &mut _| {})?;
+            self.lower::<(), _>(&program, timings, || |_: &mut [Function], _: &mut _, _: &mut _| {})?;
             return exported.map(|()| Vec::new()).map_err(Failure::Other);
         }
         let runs = if options.level == Level::O2 || options.output == Output::Ir {
@@ -64,12 +69,12 @@ impl Pipeline<'_> {
         linked.map_err(|error| self.explain(error, &program.module))
     }
 
-    /// Each function goes from text to machine code while it is in cache.
+    /// Functions go from text to machine code while they are in cache.
     fn single_pass(&self, program: &Program, timings: &mut Timings) -> Result<Vec<Code>, Vec<Problem>> {
         let batches = self.lower(program, timings, || {
             let mut backend = self.backend();
-            move |function: &mut Function, code: &mut Code, timings: &mut Timings| {
-                backend.compile(function, code, timings)
+            move |functions: &mut [Function], code: &mut Code, timings: &mut Timings| {
+                backend.compile(functions, code, timings)
             }
         })?;
         Ok(batches.into_iter().map(|(code, strings)| Code { strings, ..code }).collect())
@@ -77,7 +82,8 @@ impl Pipeline<'_> {
 
     /// The IR of every function, optimised if that is asked for.
     fn lower_whole(&self, program: &mut Program, timings: &mut Timings) -> Result<Vec<Function>, Vec<Problem>> {
-        let keep = |function: &mut Function, kept: &mut Vec<Function>, _: &mut Timings| kept.push(function.clone());
+        let keep =
+            |functions: &mut [Function], kept: &mut Vec<Function>, _: &mut Timings| kept.extend_from_slice(functions);
         let mut functions = Vec::with_capacity(program.functions.len());
         for (batch, strings) in self.lower(program, timings, || keep)? {
             functions.extend(batch);
@@ -92,26 +98,24 @@ impl Pipeline<'_> {
     fn encode_whole(&self, functions: &[Function], timings: &mut Timings) -> Vec<Code> {
         let batches = parallel::batches(functions.iter().map(|function| function.insts.len()), BATCH_INSTS);
         parallel::map(batches.len(), self.options.threads, timings, |jobs, timings| {
-            let (mut backend, mut copy) = (self.backend(), Function::default());
+            let mut backend = self.backend();
             jobs.run(|batch| {
                 let mut code = Code::default();
-                for function in &functions[batches[batch].clone()] {
-                    copy.clone_from(function);
-                    backend.compile(&mut copy, &mut code, timings);
-                }
+                backend.compile(&mut functions[batches[batch].clone()].to_vec(), &mut code, timings);
                 code
             });
         })
     }
 
     /// Lowers every function and hands it to its thread's consumer, which gathers one `Batch` for each batch.
-    fn lower<Batch: Default + Send, Consumer: FnMut(&mut Function, &mut Batch, &mut Timings)>(
+    fn lower<Batch: Default + Send, Consumer: FnMut(&mut [Function], &mut Batch, &mut Timings)>(
         &self,
         program: &Program,
         timings: &mut Timings,
         new_consumer: impl Fn() -> Consumer + Sync,
     ) -> Result<Vec<(Batch, Strings)>, Vec<Problem>> {
-        let batches = parallel::batches(program.functions.iter().map(|extent| extent.body.range().len()), BATCH_BYTES);
+        let sizes = |range: Range<usize>| program.functions[range].iter().map(|extent| extent.body.range().len());
+        let batches = parallel::batches(sizes(0..program.functions.len()), BATCH_BYTES);
         // Errors are reported from a whole reading, which one thread makes so that they are always the same.
         let threads = if self.depth == Depth::Whole { Some(NonZeroUsize::MIN) } else { self.options.threads };
         let problems = Mutex::new(Vec::new());
@@ -119,11 +123,12 @@ impl Pipeline<'_> {
             let (mut lowering, mut consumer) = (Lowering::new(program, self.options), new_consumer());
             jobs.run(|batch| {
                 let mut result = Batch::default();
-                for index in batches[batch].clone() {
+                let Range { start, end } = batches[batch];
+                for group in parallel::batches(sizes(start..end), GROUP_BYTES) {
                     if (lowering.problems().is_empty() || self.depth == Depth::Whole)
-                        && let Some(function) = lowering.function(index, timings)
+                        && let Some(functions) = lowering.functions(start + group.start..start + group.end, timings)
                     {
-                        consumer(function, &mut result, timings);
+                        consumer(functions, &mut result, timings);
                     }
                 }
                 (result, lowering.take_strings())

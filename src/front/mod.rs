@@ -1,7 +1,7 @@
 //! The front ends: each takes source text to calls of the IR builder.
 //!
 //! A file is read in two steps. [`declare`] parses and checks its declarations. Its functions are then independent,
-//! and a [`Worker`] lexes, parses, checks and lowers each while it is in cache.
+//! and a [`Worker`] lexes, parses, checks and lowers a few at a time, while they are in cache.
 //!
 //! With [`Depth::Outline`] the first step only matches the braces of each body. That is exact for a correct program,
 //! but a missing brace or quote would mislead it, so errors are reported from a reading with [`Depth::Whole`].
@@ -31,6 +31,8 @@ mod token;
 mod tree;
 mod worker;
 
+use std::ops::Range;
+
 use bumpalo::Bump;
 pub use misread::{explain_errors, reject_non_program};
 pub use scanner::Depth;
@@ -52,8 +54,8 @@ pub struct Program<'s> {
     pub bodies: Box<dyn Bodies + 's>,
 }
 
-/// Lowers the function with an index, into the worker's builder.
-pub type Lowerer<'a> = Box<dyn FnMut(usize, &mut Worker, &mut Timings) + 'a>;
+/// Lowers the functions with these indices, into the worker.
+pub type Lowerer<'a> = Box<dyn FnMut(Range<usize>, &mut Worker, &mut Timings) + 'a>;
 
 pub trait Bodies: Sync {
     /// Each thread needs its own.

@@ -1,4 +1,4 @@
-//! Takes one function body from text to IR. Each thread has a worker of its own.
+//! Takes function bodies from text to IR. Each thread has a worker of its own.
 
 use bumpalo::Bump;
 
@@ -8,7 +8,7 @@ use super::problems::{Problems, did_you_mean};
 use super::scanner::{Depth, Scanner};
 use super::scopes::Scopes;
 use super::token::Ident;
-use crate::ir::{Builder, Storage, SymbolId};
+use crate::ir::{Builder, Function, Storage, SymbolId};
 use crate::source::{Problem, Span};
 use crate::timings::{Stage, Timings};
 
@@ -57,12 +57,14 @@ pub struct Worker<'s> {
     arena: Bump,
     storage: Storage,
     pub builder: Builder,
+    /// The IR of the latest bodies comes first. The rest are kept for their buffers.
+    pub functions: Vec<Function>,
 }
 
 impl<'s> Worker<'s> {
     /// `scanner` has read the declarations, and so knows their names.
     pub fn new(scanner: &Scanner<'s>, builder: Builder, storage: Storage) -> Self {
-        Self { scanner: scanner.clone(), arena: Bump::new(), storage, builder }
+        Self { scanner: scanner.clone(), arena: Bump::new(), storage, builder, functions: Vec::new() }
     }
 
     /// The errors so far, those of the declarations included.
@@ -70,30 +72,36 @@ impl<'s> Worker<'s> {
         &mut self.scanner.problems.list
     }
 
-    /// Parses a body if that is still to do, and has `check` drive the builder through it.
-    pub fn lower<'t, G: Grammar>(
+    /// Parses the bodies of `extents` if that is still to do, and has `check` drive the builder through each.
+    pub fn lower<'b, 't: 'b, G: Grammar<Block<'t>: 'b>>(
         &mut self,
         grammar: &'static G,
-        extent: Extent,
-        body: &Body<'t, G::Block<'t>>,
+        extents: &[Extent],
+        bodies: impl Iterator<Item = &'b Body<'t, G::Block<'t>>> + Clone,
         timings: &mut Timings,
-        mut check: impl FnMut(Context, &mut Builder, &G::Block<'_>, &[Name]),
+        mut check: impl FnMut(usize, Context, &mut Builder, &G::Block<'_>, &[Name]),
     ) {
-        let Self { scanner, arena, builder, storage } = self;
-        match body {
-            Body::Parsed { block, assigned } => {
-                build(builder, extent, *storage, |builder| check(Context::new(scanner), builder, block, assigned));
-            }
-            Body::Skipped => {
-                arena.reset();
-                scanner.scan(extent.body, Depth::Whole);
-                timings.lap(Stage::Lex);
-                let parsed = Parser::new(grammar, scanner, arena).whole_body();
-                timings.lap(Stage::Parse);
-                if let Ok(Body::Parsed { block, assigned }) = &parsed {
-                    build(builder, extent, *storage, |builder| check(Context::new(scanner), builder, block, assigned));
+        let Self { scanner, arena, builder, storage, functions } = self;
+        arena.reset();
+        let parse = |(extent, body): (&Extent, &Body<_>)| {
+            matches!(body, Body::Skipped).then(|| scanner.scan(extent.body, Depth::Whole))?;
+            timings.lap(Stage::Lex);
+            let parsed = Parser::new(grammar, scanner, arena).whole_body();
+            timings.lap(Stage::Parse);
+            parsed.ok()
+        };
+        let fresh: Vec<_> = extents.iter().zip(bodies.clone()).map(parse).collect();
+        functions.resize_with(functions.len().max(extents.len()), Function::default);
+        for (index, (body, fresh)) in bodies.zip(&fresh).enumerate() {
+            build(builder, extents[index], *storage, |builder| match (body, fresh) {
+                (Body::Parsed { block, assigned }, _) => check(index, Context::new(scanner), builder, block, assigned),
+                (_, Some(Body::Parsed { block, assigned })) => {
+                    check(index, Context::new(scanner), builder, block, assigned)
                 }
-            }
+                // The parser has said why.
+                _ => builder.return_with(None),
+            });
+            std::mem::swap(&mut functions[index], &mut builder.function);
         }
         timings.lap(Stage::Lower);
     }

@@ -1,4 +1,4 @@
-//! The x86-64 back end: selects instructions, has registers allocated, and encodes one function at a time.
+//! The x86-64 back end: selects instructions, has registers allocated, and encodes.
 
 mod abi;
 mod arithmetic;
@@ -20,7 +20,7 @@ mod vectors;
 pub use code::{Code, CompiledFunction, FunctionDebug, LineRow, Reference, Target};
 
 use crate::ir::{Function, UseCounts};
-use crate::regalloc::{Allocator, Demand, Machine};
+use crate::regalloc::{Allocation, Allocator, Demand, Machine};
 use crate::source::Source;
 use crate::timings::{Stage, Timings};
 
@@ -33,12 +33,13 @@ pub struct Settings {
     pub few_registers: bool,
 }
 
-/// Compiles functions one after another, reusing its buffers.
+/// Compiles groups of functions one after another, reusing its buffers.
 pub struct Backend<'a> {
     settings: Settings,
     machine: Machine,
     uses: UseCounts,
-    demands: Vec<Demand>,
+    /// By function of a group.
+    results: Vec<(Vec<Demand>, Allocation)>,
     allocator: Allocator,
     scratch: emit::Scratch<'a>,
 }
@@ -49,23 +50,31 @@ impl<'a> Backend<'a> {
             settings,
             machine: abi::machine(settings.few_registers),
             uses: UseCounts::default(),
-            demands: Vec::new(),
+            results: Vec::new(),
             allocator: Allocator::default(),
             scratch: emit::Scratch::new(source),
         }
     }
 
-    /// Appends the machine code of `function`, which is rewritten on the way, to `code`.
-    pub fn compile(&mut self, function: &mut Function, code: &mut Code, timings: &mut Timings) {
-        self.uses.count(function);
-        select::select(function, &self.uses, &mut self.demands);
-        self.allocator.allocate(function, &self.demands, &self.machine);
-        #[cfg(debug_assertions)]
-        if let Err(fault) = crate::regalloc::check(function, &self.demands, &self.machine, &self.allocator.allocation) {
-            panic!("wrong allocation of the function at byte {}: {fault}", function.span.start);
+    /// Appends the machine code of `functions`, which are rewritten on the way, to `code`.
+    pub fn compile(&mut self, functions: &mut [Function], code: &mut Code, timings: &mut Timings) {
+        self.results.resize_with(self.results.len().max(functions.len()), Default::default);
+        for (function, (demands, _)) in functions.iter_mut().zip(&mut self.results) {
+            self.uses.count(function);
+            select::select(function, &self.uses, demands);
+        }
+        for (function, (demands, allocation)) in functions.iter().zip(&mut self.results) {
+            self.allocator.allocate(function, demands, &self.machine);
+            std::mem::swap(allocation, &mut self.allocator.allocation);
+            #[cfg(debug_assertions)]
+            if let Err(fault) = crate::regalloc::check(function, demands, &self.machine, allocation) {
+                panic!("wrong allocation of the function at byte {}: {fault}", function.span.start);
+            }
         }
         timings.lap(Stage::Allocate);
-        emit::emit(function, &self.allocator.allocation, self.settings, &mut self.scratch, code);
+        for (function, (_, allocation)) in functions.iter().zip(&self.results) {
+            emit::emit(function, allocation, self.settings, &mut self.scratch, code);
+        }
         timings.lap(Stage::Encode);
     }
 }

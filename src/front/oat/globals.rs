@@ -2,11 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
+use super::Oat;
 use super::ast::{Binding, Contents, Expr, ExprKind, Function, Item, NewArray};
 use super::builtins::builtins;
+use super::checker::Checker;
 use super::types::{Field, Shape, Struct, Type, Types};
 use super::typing::{Environment, Meaning, Typing};
-use super::{Oat, checker};
 use crate::front::scanner::Scanner;
 use crate::front::scopes::Scopes;
 use crate::front::token::Ident;
@@ -63,26 +64,14 @@ pub fn declare<'s>(items: &'s [Item<'s>], mut scanner: Scanner<'s>, options: &Op
 impl Bodies for Globals<'_> {
     fn lowerer<'a>(&'a self, functions: &'a [Extent]) -> Lowerer<'a> {
         let (mut environment, mut values) = (self.environment.clone(), Vec::new());
-        Box::new(move |index, worker, timings| {
-            let signature = &self.signatures[index];
-            worker.lower(
-                &Oat,
-                functions[index],
-                &signature.function.body,
-                timings,
-                |context, builder, body, assigned| {
-                    let typing = Typing::new(context, &mut environment);
-                    checker::Checker {
-                        signature,
-                        fallible: &self.fallible,
-                        assigned,
-                        typing,
-                        builder,
-                        values: &mut values,
-                    }
+        Box::new(move |range, worker, timings| {
+            let signatures = &self.signatures[range.clone()];
+            let bodies = signatures.iter().map(|signature| &signature.function.body);
+            worker.lower(&Oat, &functions[range], bodies, timings, |index, context, builder, body, assigned| {
+                let (signature, typing) = (&signatures[index], Typing::new(context, &mut environment));
+                Checker { signature, fallible: &self.fallible, assigned, typing, builder, values: &mut values }
                     .function(body);
-                },
-            );
+            });
         })
     }
 }
