@@ -39,7 +39,7 @@ const SECTIONS: [Section; 4] = [
 
 /// Measures decafc beside tcc, gcc and clang, and prints Markdown tables.
 #[derive(Parser)]
-#[command(bin_name = "cargo bench --bench benchmarks --")]
+#[command(bin_name = "cargo bench --")]
 struct Arguments {
     /// Sections (compile, growth, run, chart), and parts of the names of the programs to measure
     #[arg(value_name = "SECTION|FILTER")]

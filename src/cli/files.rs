@@ -6,6 +6,8 @@ use std::os::fd::AsFd;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
+use rustix::fs::{CWD, RenameFlags, renameat_with};
+
 use super::args::is_standard_stream;
 
 fn cannot(verb: &str, path: &Path, error: &io::Error) -> String {
@@ -67,7 +69,11 @@ fn replace(path: &Path, bytes: &[u8], mode: u32) -> io::Result<()> {
     let mut temporary =
         tempfile::Builder::new().prefix(".decafc").permissions(Permissions::from_mode(mode)).tempfile_in(folder)?;
     temporary.as_file_mut().write_all(bytes)?;
-    temporary.into_temp_path().persist(path).map_err(|failure| failure.error)
+    let temporary = temporary.into_temp_path();
+    // Renaming over a file makes ext4 write the new one out first, which takes longer than a small compilation.
+    // After an exchange, the temporary name has the old file, and deletes it.
+    renameat_with(CWD, &*temporary, CWD, &path, RenameFlags::EXCHANGE)
+        .or_else(|_| temporary.persist(path).map_err(|failure| failure.error))
 }
 
 /// The file that `path` stands for. Unlike with `canonicalize`, it need not exist yet.

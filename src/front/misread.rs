@@ -6,6 +6,8 @@ use crate::source::{Problem, Span};
 
 /// How much of a file is looked at to tell whether it is text.
 const SAMPLE_BYTES: usize = 4096;
+/// Text has far fewer control characters than this, and random bytes have more.
+const BYTES_PER_CONTROL: usize = 25;
 
 /// An error for a file that is plainly not source code. It is about the whole file, and has no line to show.
 pub fn reject_non_program(text: &str) -> Option<Problem> {
@@ -24,10 +26,7 @@ pub fn reject_non_program(text: &str) -> Option<Problem> {
         _ if zeros_at(0).abs_diff(zeros_at(1)) * 5 > sample.len() * 2 => {
             ("this file looks like UTF-16 with no byte order mark", "save it as UTF-8")
         }
-        // A comment may hold a few control characters.
-        _ if controls * 20 > sample.len() && controls > 4 && !text.contains("//") && !text.contains("/*")
-            || controls * 12 > sample.len().max(256) =>
-        {
+        _ if controls > 2.max(sample.len() / BYTES_PER_CONTROL) => {
             ("this is a binary file, not source code", "give decafc the program's source")
         }
         _ => return None,

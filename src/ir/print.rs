@@ -123,6 +123,7 @@ impl Printer<'_> {
                     VectorOp::Load => vec![format!("x{to}"), memory()],
                     VectorOp::Store => vec![memory(), format!("x{first}")],
                     VectorOp::Splat => vec![format!("x{to}"), b],
+                    VectorOp::Count | VectorOp::Widen => vec![format!("x{to}, x{first}")],
                     VectorOp::Shl | VectorOp::Shr | VectorOp::Sar => vec![format!("x{to}, x{first}, {second}")],
                     _ => vec![format!("x{to}, x{first}, x{second}")],
                 }

@@ -16,6 +16,8 @@ pub enum VectorOp {
     Store,
     /// Fills every lane with the instruction's second operand.
     Splat,
+    /// Adds to each lane its number.
+    Count,
     Add,
     Sub,
     And,
@@ -29,6 +31,10 @@ pub enum VectorOp {
     /// From here on, for 32-bit lanes only.
     Sar,
     Mul,
+    /// The upper half of the unsigned product.
+    MulHigh,
+    /// Two 64-bit lanes that add up to the four signed lanes of `a`.
+    Widen,
     /// These two set a lane to all ones or all zeros.
     Equal,
     Greater,
@@ -52,8 +58,10 @@ impl VectorStep {
         use VectorOp::*;
         let [to, a, b, op] = inst.number().to_le_bytes();
         Self {
-            op: [Load, Store, Splat, Add, Sub, And, AndNot, Or, Xor, Shl, Shr, Sar, Mul, Equal, Greater]
-                [usize::from(op)],
+            op: [
+                Load, Store, Splat, Count, Add, Sub, And, AndNot, Or, Xor, Shl, Shr, Sar, Mul, MulHigh, Widen, Equal,
+                Greater,
+            ][usize::from(op)],
             to,
             a,
             b,

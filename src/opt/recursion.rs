@@ -56,7 +56,7 @@ fn head(function: &Function) -> Option<Vec<bool>> {
     for block in function.block_ids() {
         let insts = || function.insts[function[block].insts()].iter().filter(|inst| inst.op > Op::Param);
         let belongs = function[block].in_loop.is_none()
-            && function.predecessors(block).iter().all(|from| is_head[from.index()])
+            && (block.0 == 0 || function.predecessors(block).iter().any(|from| is_head[from.index()]))
             && insts().all(|inst| inst.op == Op::Phi || inst.op.is_terminator() || tail_calls::is_harmless(inst))
             && total + insts().count() <= LARGEST_HEAD;
         total += if belongs { insts().count() } else { 0 };

@@ -77,11 +77,7 @@ struct BaseCase {
 fn base_case(function: &Function) -> Option<BaseCase> {
     let body = |block: BlockId| function.insts[function[block].start as usize..function[block].last()].iter();
     let (entry, edges) = (BlockId(0), function.blocks[0].edges());
-    let is_exit = |edge: &Edge| {
-        function.terminator(edge.to).op == Op::Return
-            && function.predecessors(edge.to) == [entry]
-            && body(edge.to).all(is_harmless)
-    };
+    let is_exit = |edge: &Edge| function.terminator(edge.to).op == Op::Return && body(edge.to).all(is_harmless);
     let side =
         edges.iter().position(is_exit).filter(|_| edges.len() == 2 && body(entry).all(|inst| inst.op <= Op::Param))?;
     let test = edge_test(function, entry, edges[side].to)?;

@@ -3,9 +3,8 @@
 use super::abi::{RAX, RDX};
 use super::assembler::{Alu, Place, Shift, Unary};
 use super::emit::Emitter;
-use super::magic::{Magic, magic};
 use super::operands::Operand;
-use crate::ir::{Cond, Flags, Inst, Op, Type};
+use crate::ir::{Cond, Flags, Inst, Magic, Op, Type, magic};
 use crate::regalloc::{Assignment, Reg};
 
 /// Whether dividing by this needs no register but `rax`.

@@ -9,7 +9,6 @@ mod divide;
 mod emit;
 mod encoding;
 mod frame;
-mod magic;
 mod operands;
 mod select;
 mod stubs;

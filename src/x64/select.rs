@@ -27,7 +27,8 @@ pub fn select(function: &mut Function, uses: &UseCounts, demands: &mut Vec<Deman
         }
         widened |= bit(inst.args[2]) | select_unpredictable(op == Op::ZeroExtend, bit(inst.args[0]), 0);
         if selector.may_absorb(at, inst) {
-            selector.rewrite(at);
+            let original = *inst;
+            selector.rewrite(at, &original);
         }
         selector.demands[at] = demand(selector.function, &selector.function.insts[at]);
         selector.last_write =
@@ -70,8 +71,7 @@ impl Selector<'_> {
         ((source(a) | source(b)) & wanted != 0) | (inst.op == Op::Store)
     }
 
-    fn rewrite(&mut self, at: usize) {
-        let inst = &{ self.function.insts[at] };
+    fn rewrite(&mut self, at: usize, inst: &Inst) {
         let rewritten = match inst.op {
             Op::Add => self.fuse_load(inst).or_else(|| self.lea(inst)),
             Op::Sub | Op::Mul | Op::And | Op::Or | Op::Xor | Op::Check => self.fuse_load(inst),

@@ -4,6 +4,7 @@
 
 use dynasmrt::{DynasmApi, dynasm};
 
+use super::abi::RAX;
 use super::assembler::Place;
 use super::buffer::Buffer;
 use super::emit::Emitter;
@@ -19,6 +20,7 @@ const LOW_HALF_TWICE: i8 = 0b01_00_01_00;
 const HALVES_SWAPPED: i8 = 0b01_00_11_10;
 const ODD_LANES_DOWN: i8 = 0b00_11_00_01;
 const EVEN_LANES_PACKED: i8 = 0b00_00_10_00;
+const ODD_LANES_PACKED: i8 = 0b00_00_11_01;
 
 impl Emitter<'_, '_> {
     pub(super) fn vector(&mut self, inst: &Inst, assignment: &Assignment) {
@@ -77,21 +79,40 @@ impl Buffer {
             (VectorOp::Xor, _) => encode!(pxor Rx(to), Rx(b)),
             (VectorOp::Equal, _) => encode!(pcmpeqd Rx(to), Rx(b)),
             (VectorOp::Greater, _) => encode!(pcmpgtd Rx(to), Rx(b)),
-            (VectorOp::Mul, _) => return self.multiply_lanes(to, b),
+            (VectorOp::Mul, _) => return self.multiply_lanes(to, b, EVEN_LANES_PACKED),
+            (VectorOp::MulHigh, _) => return self.multiply_lanes(to, b, ODD_LANES_PACKED),
+            (VectorOp::Widen, _) => return self.widen_lanes(to),
+            (VectorOp::Count, _) => return self.number_lanes(to, lane),
             (VectorOp::Load | VectorOp::Store | VectorOp::Splat, _) => {
                 unreachable!("these have operands outside vectors")
             }
         });
     }
 
-    /// SSE2 multiplies only the even lanes, so the odd ones take a second trip.
-    fn multiply_lanes(&mut self, to: u8, by: u8) {
+    /// SSE2 multiplies only the even lanes, so the odd ones take a second trip. `halves` picks from the products.
+    fn multiply_lanes(&mut self, to: u8, by: u8, halves: i8) {
         let [odd, other_odd] = SCRATCH;
         self.shuffle(odd, to, ODD_LANES_DOWN);
         self.shuffle(other_odd, by, ODD_LANES_DOWN);
         self.put(encode!(pmuludq Rx(to), Rx(by); pmuludq Rx(odd), Rx(other_odd)));
-        self.shuffle(to, to, EVEN_LANES_PACKED);
-        self.shuffle(odd, odd, EVEN_LANES_PACKED);
+        self.shuffle(to, to, halves);
+        self.shuffle(odd, odd, halves);
         self.put(encode!(punpckldq Rx(to), Rx(odd)));
+    }
+
+    fn widen_lanes(&mut self, to: u8) {
+        let [signs, upper] = SCRATCH;
+        self.put(encode!(pxor Rx(signs), Rx(signs); pcmpgtd Rx(signs), Rx(to); movaps Rx(upper), Rx(to)));
+        self.put(encode!(punpckldq Rx(to), Rx(signs); punpckhdq Rx(upper), Rx(signs); paddq Rx(to), Rx(upper)));
+    }
+
+    fn number_lanes(&mut self, to: u8, lane: Type) {
+        for (half, bits) in SCRATCH.into_iter().zip(if lane == Type::I32 { [1 << 32, 3 << 32 | 2] } else { [0, 1] }) {
+            self.load_immediate(Type::I64, RAX, bits);
+            self.put(encode!(movq Rx(half), rax));
+        }
+        let [numbers, upper] = SCRATCH;
+        self.put(encode!(punpcklqdq Rx(numbers), Rx(upper)));
+        self.vector_arithmetic(VectorStep { op: VectorOp::Add, to, a: to, b: numbers }, lane);
     }
 }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Walk;
-use crate::ir::{Cond, Inst, Op, Test, Type, VECTOR_REGISTERS, Value, VectorOp, VectorStep};
+use crate::ir::{Cond, Inst, Op, Test, Type, VECTOR_BYTES, VECTOR_REGISTERS, Value, VectorOp, VectorStep, magic};
 
 #[derive(Clone, Copy)]
 pub struct Step {
@@ -12,16 +12,25 @@ pub struct Step {
     pub source: Value,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Splat {
+    Value(Value),
+    Constant(i64),
+    /// The counter of each lane's first turn.
+    Counter,
+}
+
 #[derive(Default)]
 pub struct Program {
     /// The registers to fill before the loop.
-    pub splats: Vec<(Value, u8)>,
+    pub splats: Vec<(Splat, u8)>,
     pub steps: Vec<Step>,
 }
 
 struct Translator<'a> {
     walk: Walk<'a>,
     lane: Type,
+    sums: &'a [Value],
     program: Program,
     source: Value,
     registers: FxHashMap<Value, u8>,
@@ -34,7 +43,7 @@ struct Translator<'a> {
 fn lane_operands(inst: &Inst) -> &[Value] {
     match inst.op {
         Op::Load | Op::Phi => &[],
-        Op::Store | Op::Shl | Op::Shr | Op::Sar | Op::Div | Op::Rem => &inst.args[..1],
+        Op::Store | Op::Shl | Op::Shr | Op::Sar | Op::Div | Op::Rem | Op::SignExtend => &inst.args[..1],
         Op::Select => &inst.args,
         _ => &inst.args[..2],
     }
@@ -59,6 +68,7 @@ impl Program {
         let mut translator = Translator {
             walk,
             lane,
+            sums,
             program,
             source: Value::ZERO,
             registers,
@@ -66,10 +76,10 @@ impl Program {
             free: Vec::new(),
         };
         let mut gathered = Vec::new();
-        for &phi in sums.iter().filter(|&&phi| function[phi].ty == lane) {
+        for &phi in sums {
             let register = translator.untouched.next()?;
             let is_extreme = function[function.phi_input(phi, 1)].op == Op::Select;
-            translator.program.splats.push((if is_extreme { phi } else { Value::ZERO }, register));
+            translator.program.splats.push((Splat::Value(if is_extreme { phi } else { Value::ZERO }), register));
             translator.registers.insert(phi, register);
             gathered.push((phi, register));
         }
@@ -82,10 +92,15 @@ impl Program {
         for &(phi, to) in &gathered {
             let next = *translator.registers.get(&function.phi_input(phi, 1))?;
             if next != to {
-                translator.push(VectorOp::Shl, to, next, 0);
+                translator.push(VectorOp::Or, to, next, next);
             }
         }
-        (gathered.len() == sums.len() && !needed.is_empty()).then_some((translator.program, gathered))
+        if let Some(&counts) = translator.registers.get(&walk.counter.phi) {
+            let turns = translator.splat(Splat::Constant((VECTOR_BYTES / lane.bytes()).into()))?;
+            translator.source = walk.counter.phi;
+            translator.push(VectorOp::Add, counts, counts, turns);
+        }
+        (!needed.is_empty()).then_some((translator.program, gathered))
     }
 }
 
@@ -99,24 +114,45 @@ impl Translator<'_> {
     }
 
     fn register(&mut self, value: Value) -> Option<u8> {
-        if self.walk.is_invariant(value) && !self.registers.contains_key(&value) {
-            let register = self.untouched.next()?;
-            self.program.splats.push((value, register));
-            self.registers.insert(value, register);
+        if let Some(&known) = self.registers.get(&value) {
+            return Some(known);
         }
-        self.registers.get(&value).copied()
+        let is_counter = value == self.walk.counter.phi;
+        let register = (is_counter || self.walk.is_invariant(value)).then(|| self.untouched.next())??;
+        self.program.splats.push((if is_counter { Splat::Counter } else { Splat::Value(value) }, register));
+        self.registers.insert(value, register);
+        Some(register)
+    }
+
+    fn splat(&mut self, splat: Splat) -> Option<u8> {
+        let known = self.program.splats.iter().find(|&&(known, _)| known == splat).map(|&(_, register)| register);
+        known.or_else(|| self.untouched.next().inspect(|&register| self.program.splats.push((splat, register))))
+    }
+
+    /// Whether `value` is `sum + long(x)` or that `long(x)`, the one place where lanes may be wider than the rest.
+    fn is_wide_sum(&self, value: Value) -> bool {
+        let function = self.walk.function;
+        let adds_to_phi = |sum: Value, widened: Value| {
+            let operands = function.defined_by(sum, Op::Add).map(|inst| [inst.args[0], inst.args[1]]);
+            let is_sum = |phi: Value| self.sums.contains(&phi) && function.phi_input(phi, 1) == sum;
+            operands.is_some_and(|[a, b]| (a == widened && is_sum(b)) || (b == widened && is_sum(a)))
+        };
+        let users = || self.walk.values().filter(|&user| function[user].args.contains(&value));
+        let is_extension = |operand| !self.walk.is_invariant(operand) && function[operand].op == Op::SignExtend;
+        (is_extension(value) && users().all(|user| adds_to_phi(user, value)))
+            || function[value].args.into_iter().any(|operand| is_extension(operand) && adds_to_phi(value, operand))
     }
 
     fn translate(&mut self, value: Value, mut dying: Vec<Value>) -> Option<()> {
-        let inst = Some(&self.walk.function[value]).filter(|inst| inst.ty == self.lane)?;
+        let inst = Some(&self.walk.function[value]).filter(|inst| inst.ty == self.lane || self.is_wide_sum(value))?;
         let [mut a, mut b, ..] = inst.args;
         self.source = value;
         // A sum is best added to where it stands, and otherwise an operand that nothing else needs is overwritten.
-        let is_sum = |operand: Value| !self.walk.is_invariant(operand) && self.walk.function[operand].op == Op::Phi;
+        let is_sum = |operand: Value| self.sums.contains(&operand);
         if inst.op.is_commutative() && (is_sum(b) || (dying.contains(&b) && !dying.contains(&a) && !is_sum(a))) {
             (a, b) = (b, a);
         }
-        let is_one_step = (Op::Add..=Op::Sar).contains(&inst.op);
+        let is_one_step = (Op::Add..=Op::Sar).contains(&inst.op) && self.shift_and_add(inst).is_none();
         let to = match inst.op {
             Op::Store => 0,
             _ if is_one_step && (is_sum(a) || dying.contains(&a)) => {
@@ -135,6 +171,12 @@ impl Translator<'_> {
 
     fn compute(&mut self, inst: &Inst, to: u8, a: Value, b: Value) -> Option<()> {
         let (is_narrow, constant) = (self.lane == Type::I32, self.walk.function.constant(b));
+        if let Some((count, op)) = self.shift_and_add(inst) {
+            let operand = self.register(inst.args[0])?;
+            self.push(VectorOp::Shl, to, operand, count);
+            self.push(op, to, to, operand);
+            return Some(());
+        }
         let op = match inst.op {
             Op::Load => VectorOp::Load,
             Op::Store => VectorOp::Store,
@@ -147,6 +189,7 @@ impl Translator<'_> {
             Op::Shr => VectorOp::Shr,
             Op::Sar if is_narrow => VectorOp::Sar,
             Op::Mul if is_narrow => VectorOp::Mul,
+            Op::SignExtend if is_narrow => VectorOp::Widen,
             Op::Div | Op::Rem if is_narrow => return self.divide(inst.op, to, a, constant?),
             Op::Compare if is_narrow => return self.select(inst.test(), to, Value::ONE, Value::ZERO),
             Op::Select if is_narrow => return self.select(inst.test(), to, inst.args[2], inst.args[3]),
@@ -154,7 +197,7 @@ impl Translator<'_> {
         };
         let (a, b) = match op {
             VectorOp::Load => (0, 0),
-            VectorOp::Store => (self.register(a)?, 0),
+            VectorOp::Store | VectorOp::Widen => (self.register(a)?, 0),
             VectorOp::Shl | VectorOp::Shr | VectorOp::Sar => (self.register(a)?, constant? as u8),
             _ => (self.register(a)?, self.register(b)?),
         };
@@ -162,19 +205,57 @@ impl Translator<'_> {
         Some(())
     }
 
-    /// A shift rounds down, so a negative dividend first gains `divisor - 1`.
+    /// The two steps that multiply by a constant next to a power of two. A real multiplication takes six.
+    fn shift_and_add(&self, inst: &Inst) -> Option<(u8, VectorOp)> {
+        let factor = self
+            .walk
+            .function
+            .constant(inst.args[1])
+            .filter(|factor| inst.op == Op::Mul && (3..1 << 30).contains(factor))?;
+        let (power, op) = [(factor - 1, VectorOp::Add), (factor + 1, VectorOp::Sub)]
+            .into_iter()
+            .find(|(power, _)| power.count_ones() == 1)?;
+        Some((power.ilog2() as u8, op))
+    }
+
     fn divide(&mut self, op: Op, to: u8, dividend: Value, divisor: i64) -> Option<()> {
-        let exponent = divisor.checked_ilog2().filter(|&exponent| exponent > 0 && 1 << exponent == divisor)? as u8;
+        let exponent = divisor.checked_ilog2().filter(|&exponent| exponent > 0)? as u8;
+        let is_power = 1 << exponent == divisor;
         let (dividend, quotient) = (self.register(dividend)?, if op == Op::Div { to } else { self.fresh()? });
-        self.push(VectorOp::Sar, quotient, dividend, 31);
-        self.push(VectorOp::Shr, quotient, quotient, 32 - exponent);
-        self.push(VectorOp::Add, quotient, quotient, dividend);
-        self.push(VectorOp::Sar, quotient, quotient, exponent);
+        if is_power {
+            // A shift rounds down, so a negative dividend first gains `divisor - 1`.
+            self.push(VectorOp::Sar, quotient, dividend, 31);
+            self.push(VectorOp::Shr, quotient, quotient, 32 - exponent);
+            self.push(VectorOp::Add, quotient, quotient, dividend);
+            self.push(VectorOp::Sar, quotient, quotient, exponent);
+        } else {
+            self.multiply_by_inverse(quotient, dividend, divisor)?;
+        }
         if op == Op::Rem {
-            self.push(VectorOp::Shl, quotient, quotient, exponent);
+            let (scaling, by) = if is_power {
+                (VectorOp::Shl, exponent)
+            } else {
+                (VectorOp::Mul, self.splat(Splat::Constant(divisor))?)
+            };
+            self.push(scaling, quotient, quotient, by);
             self.push(VectorOp::Sub, to, dividend, quotient);
             self.free.push(quotient);
         }
+        Some(())
+    }
+
+    fn multiply_by_inverse(&mut self, to: u8, dividend: u8, divisor: i64) -> Option<()> {
+        let inverse = magic(divisor as u64, 32);
+        let multiplier = self.splat(Splat::Constant(Type::I32.wrap(inverse.multiplier as i64)))?;
+        let (sign, excess) = (self.fresh()?, self.fresh()?);
+        self.push(VectorOp::Sar, sign, dividend, 31);
+        // The unsigned product took a negative dividend for `2^32` more than it is.
+        self.push(VectorOp::And, excess, sign, multiplier);
+        self.push(VectorOp::MulHigh, to, dividend, multiplier);
+        self.push(VectorOp::Sub, to, to, excess);
+        self.push(VectorOp::Sar, to, to, inverse.shift.checked_sub(32)? as u8);
+        self.push(VectorOp::Sub, to, to, sign);
+        self.free.extend([sign, excess]);
         Some(())
     }
 

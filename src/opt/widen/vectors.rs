@@ -3,7 +3,7 @@
 //! The loop may load and store consecutive elements of one width, compute on them, and gather sums, minimums and
 //! maximums.
 
-use super::lanes::{Program, Step};
+use super::lanes::{Program, Splat, Step};
 use super::{FEWEST_TURNS, Prefix, Walk};
 use crate::ir::{Cond, Fused, Inst, Op, Test, Type, UseCounts, VECTOR_BYTES, Value, VectorOp, VectorStep};
 use crate::opt::alias::are_apart;
@@ -44,7 +44,7 @@ pub fn plan(walk: Walk, uses: &UseCounts) -> Option<Plan> {
     };
     let pairs = accesses.iter().enumerate().flat_map(|(index, &a)| accesses[..index].iter().map(move |&b| [a, b]));
     let hazards: Vec<_> = pairs.filter(may_overlap).collect();
-    let lane = function[*accesses.first()?].ty;
+    let lane = accesses.first().map_or(walk.counter.ty, |&access| function[access].ty);
     let (program, sums) = Program::translate(walk, lane, &phis).filter(|_| hazards.len() <= MOST_OVERLAP_TESTS)?;
     Some(Plan { lane, program, sums, hazards })
 }
@@ -91,10 +91,17 @@ pub fn write(copier: &mut Copier, prefix: &Prefix, Plan { lane, program, sums, h
         let shifted = copier.writer().binary(Op::Add, Type::I64, distance, Value::small(reach));
         prefix.require(copier, Test::new(Cond::Above, Type::I64, shifted, Value::small(2 * reach)));
     }
-    for &(scalar, to) in &program.splats {
-        let mut splat = VectorStep { op: VectorOp::Splat, to, a: 0, b: 0 }.inst(*lane);
-        splat.args[1] = copier.get(scalar);
-        copier.writer().emit(splat);
+    for &(splat, to) in &program.splats {
+        let mut inst = VectorStep { op: VectorOp::Splat, to, a: 0, b: 0 }.inst(*lane);
+        inst.args[1] = match splat {
+            Splat::Value(scalar) => copier.get(scalar),
+            Splat::Constant(constant) => copier.writer().constant(constant),
+            Splat::Counter => copier.get(walk.counter.phi),
+        };
+        copier.writer().emit(inst);
+        if splat == Splat::Counter {
+            copier.writer().emit(VectorStep { op: VectorOp::Count, to, a: to, b: 0 }.inst(*lane));
+        }
     }
     prefix.repeat(copier, turns.into(), |copier| {
         // Of the scalar copy, only the indices are used.
@@ -102,7 +109,7 @@ pub fn write(copier: &mut Copier, prefix: &Prefix, Plan { lane, program, sums, h
             walk.values().filter(|&value| walk.function[value].op > Op::Phi && !walk.function[value].op.has_effect());
         scalars.for_each(|value| copier.copy_early(value));
         for &Step { step, source } in &program.steps {
-            let (original, inst) = (copier.translate(source), step.inst(*lane));
+            let (original, inst) = (copier.translate(source), step.inst(walk.function[source].ty));
             let is_access = matches!(step.op, VectorOp::Load | VectorOp::Store);
             copier.writer().add(if is_access {
                 Inst { fused: Fused::Load, ..inst.with_memory(original.memory()) }
@@ -116,16 +123,17 @@ pub fn write(copier: &mut Copier, prefix: &Prefix, Plan { lane, program, sums, h
     });
     for &(phi, register) in sums {
         let (mut total, last) = (copier.get(phi), walk.function[walk.function.phi_input(phi, 1)]);
-        for number in 0..turns {
+        let lane = last.ty;
+        for number in 0..VECTOR_BYTES / lane.bytes() {
             let part = copier.writer().emit(Inst::new(
                 Op::Lane,
-                *lane,
+                lane,
                 Value::small(register.into()),
                 Value::small(number as i32),
             ));
             total = copier.writer().add(match last.op {
                 Op::Select => Inst { args: last.args.map(|operand| if operand == phi { total } else { part }), ..last },
-                _ => Inst::new(Op::Add, *lane, total, part),
+                _ => Inst::new(Op::Add, lane, total, part),
             });
         }
         copier.set(phi, total);
