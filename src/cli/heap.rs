@@ -16,7 +16,6 @@ pub fn prepare_for(source_bytes: u64) {
     unsafe {
         libc::mallopt(libc::M_MMAP_THRESHOLD, (HEAP_BYTES + PAGE) as i32);
         libc::mallopt(libc::M_TRIM_THRESHOLD, i32::MAX);
-        libc::mallopt(libc::M_ARENA_MAX, 1);
         let block = libc::malloc(HEAP_BYTES);
         if !block.is_null() {
             libc::madvise(block.byte_add(block.align_offset(PAGE)), HEAP_BYTES - PAGE, libc::MADV_HUGEPAGE);

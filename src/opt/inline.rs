@@ -38,10 +38,14 @@ pub fn run(functions: &mut [Function], graph: &CallGraph, facts: &Facts, round: 
         graph.callees.iter().enumerate().map(|(node, callees)| callees.contains(&node)).collect();
     for component in &graph.components {
         for &caller in component.iter().filter(|&&node| node < graph.indirect()) {
-            if round == Round::Second && graph.callees[caller].is_empty() {
+            let is_promising =
+                |&callee: &usize| callee == graph.indirect() || sizes.get(callee).is_some_and(|&size| size <= SMALL);
+            if round == Round::Second && !graph.callees[caller].iter().any(is_promising) {
                 continue;
             }
-            tidy(&mut functions[caller], facts, workshop);
+            if round == Round::Second {
+                tidy(&mut functions[caller], facts, workshop);
+            }
             let in_cycle = is_recursive[caller] || component.len() > 1;
             let mut policy = Policy {
                 functions,
@@ -57,8 +61,8 @@ pub fn run(functions: &mut [Function], graph: &CallGraph, facts: &Facts, round: 
                 policy.choose(symbol, output, in_loop)
             }) {
                 workshop.deliver(&mut functions[caller], "inline");
-                tidy(&mut functions[caller], facts, workshop);
             }
+            tidy(&mut functions[caller], facts, workshop);
             if round == Round::First && self_calls(&functions[caller]).next().is_some() {
                 recursion::shorten(&mut functions[caller], facts, workshop);
             }

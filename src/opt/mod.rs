@@ -60,8 +60,13 @@ type Pass = fn(&Function, &Facts, &mut Workshop) -> bool;
 /// The name of the steps before [`PASSES`].
 const INLINE: &str = "inline";
 
-/// Each is followed by [`simplify`] if it changes anything. The order matters in these ways:
+/// The passes that leave nothing for [`simplify`] to find, or whose successor does not mind. It is most of the time.
+const NEEDING_NO_TIDYING: [&str; 7] =
+    ["thread", "thread-again", "hoist", "ranges", "dead-stores", "ranges-again", "addresses"];
+
+/// The others are followed by [`simplify`] if they change anything. The order matters in these ways:
 ///
+/// - A pass whose name ends in `-again` runs only if the one before it has changed something.
 /// - `unroll` makes indices constant, which `scalars` needs.
 /// - `hoist` comes before `ranges`, because a load that has lost its check is harder to move.
 /// - `version` comes after `ranges`, so that it copies no loop for checks that could simply be dropped.
@@ -136,10 +141,14 @@ pub fn optimize(
 
 fn run_passes(mut function: Function, passes: &[(&str, Pass)], facts: &Facts, workshop: &mut Workshop) -> Function {
     tidy(&mut function, facts, workshop);
+    let mut has_changed = true;
     for &(name, pass) in passes {
-        if pass(&function, facts, workshop) {
+        has_changed = (has_changed || !name.ends_with("-again")) && pass(&function, facts, workshop);
+        if has_changed {
             workshop.deliver(&mut function, name);
-            tidy(&mut function, facts, workshop);
+            if !NEEDING_NO_TIDYING.contains(&name) {
+                tidy(&mut function, facts, workshop);
+            }
         }
     }
     function
