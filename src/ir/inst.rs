@@ -67,6 +67,17 @@ pub enum Op {
 }
 
 impl Op {
+    /// In the order of their numbers.
+    #[rustfmt::skip]
+    pub const ALL: [Self; Self::Fail as usize + 1] = {
+        use Op::*;
+        [
+            Nop, Constant, Address, Text, Slot, Site, Param, Phi, Pin, Add, Sub, Mul, And, Or, Xor, Shl, Shr, Sar, Div,
+            Rem, SignExtend, ZeroExtend, Truncate, Compare, Select, Lea, Load, Allocate, Lane, Call, Store, Vector,
+            Check, Jump, Branch, Return, Fail,
+        ]
+    };
+
     pub fn is_floating(self) -> bool {
         (Self::Constant..=Self::Site).contains(&self)
     }
@@ -80,16 +91,24 @@ impl Op {
         (Self::Add..=Self::Lea).contains(&self)
     }
 
+    /// Unlike `matches!`, this never takes a branch.
+    #[inline(always)]
+    pub fn is_among<const N: usize>(self, ops: [Self; N]) -> bool {
+        ops.into_iter().fold(0u64, |set, op| set | 1 << op as u32) >> self as u32 & 1 != 0
+    }
+
+    #[inline]
     pub fn is_commutative(self) -> bool {
-        matches!(self, Self::Add | Self::Mul | Self::And | Self::Or | Self::Xor)
+        self.is_among([Self::Add, Self::Mul, Self::And, Self::Or, Self::Xor])
     }
 
     pub fn has_test(self) -> bool {
         matches!(self, Self::Compare | Self::Select | Self::Check | Self::Branch)
     }
 
+    #[inline]
     pub fn has_list(self) -> bool {
-        matches!(self, Self::Phi | Self::Call)
+        self.is_among([Self::Phi, Self::Call])
     }
 
     pub fn has_result(self) -> bool {
@@ -217,7 +236,7 @@ impl Inst {
     }
 
     pub fn has_memory(&self) -> bool {
-        matches!(self.op, Op::Load | Op::Store | Op::Lea) | matches!(self.fused, Fused::Load)
+        self.op.is_among([Op::Load, Op::Store, Op::Lea]) | matches!(self.fused, Fused::Load)
     }
 
     pub fn memory(&self) -> Memory {

@@ -25,37 +25,45 @@ impl UseCounts {
         // Inline operands are counted too, in spare entries, since telling them apart would mispredict.
         let spare = function.insts.len();
         self.counts.clear();
-        self.counts.resize(spare + 4, 0);
+        self.counts.resize(spare + 2, 0);
+        let counts = &mut self.counts[..spare + 2];
         for (index, inst) in function.insts.iter().enumerate().rev() {
-            let is_needed = (self.counts[index] != 0) | inst.op.has_effect();
-            for (arg, spare) in inst.args.iter().zip(spare..) {
-                self.counts[arg.index_or(spare)] += u32::from(is_needed);
+            if (counts[index] == 0) & !inst.op.has_effect() {
+                continue;
             }
-            if inst.op.has_list() & is_needed {
-                self.count_list(function, index);
+            let [a, b, c, d] = inst.args;
+            counts[a.index_or(spare)] += 1;
+            counts[b.index_or(spare + 1)] += 1;
+            counts[c.index_or(spare)] += 1;
+            if d.is_inst() | inst.op.has_list() {
+                count_the_rest(counts, &mut self.revived, function, index);
             }
         }
     }
 
-    fn count_list(&mut self, function: &Function, index: usize) {
-        for input in function.list(&function.insts[index]).iter().filter(|input| input.is_inst()) {
-            self.count_passed(function, *input, index);
-        }
-        while let Some(user) = self.revived.pop() {
-            function.for_each_operand(&function[user], |operand| self.count_passed(function, operand, index));
-        }
-    }
-
-    /// Counts a use of a value that the sweep, which is at `index`, may have passed.
-    #[inline]
-    fn count_passed(&mut self, function: &Function, value: Value, index: usize) {
-        self.counts[value.index()] += 1;
-        if value.index() > index && self.counts[value.index()] == 1 && !function[value].op.has_effect() {
-            self.revived.push(value);
-        }
+    /// By instruction.
+    pub fn all(&self) -> &[u32] {
+        &self.counts
     }
 
     pub fn of(&self, value: Value) -> u32 {
         self.counts[value.index()]
+    }
+}
+
+/// Counts the last operand and the list of instruction `index`, which the sweep has come to.
+#[inline(never)]
+fn count_the_rest(counts: &mut [u32], revived: &mut Vec<Value>, function: &Function, index: usize) {
+    let mut count = |value: Value, revived: &mut Vec<Value>| {
+        counts[value.index()] += 1;
+        if value.index() > index && counts[value.index()] == 1 && !function[value].op.has_effect() {
+            revived.push(value);
+        }
+    };
+    let inst = &function.insts[index];
+    let rest = if inst.op.has_list() { function.list(inst) } else { &inst.args[3..] };
+    rest.iter().filter(|input| input.is_inst()).for_each(|&input| count(input, revived));
+    while let Some(user) = revived.pop() {
+        function.for_each_operand(&function[user], |operand| count(operand, revived));
     }
 }

@@ -27,6 +27,12 @@ impl Value {
         self.0 & Self::INLINE == 0
     }
 
+    /// A bit for each of `values` that is the result of an instruction.
+    #[inline(always)]
+    pub fn insts_among(values: [Self; 4]) -> u8 {
+        wide::i32x4::new(values.map(|value| value.0 as i32)).move_mask() as u8 ^ 0b1111
+    }
+
     pub fn index(self) -> usize {
         debug_assert!(self.is_inst());
         self.0 as usize

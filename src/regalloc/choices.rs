@@ -10,14 +10,24 @@ pub const BEYOND_LOOP: u64 = 1 << 40;
 impl Scan<'_> {
     /// The best of the free registers in `choices` for `value`.
     pub fn pick_free(&self, value: Value, choices: RegSet) -> Option<Reg> {
-        self.best_of(choices, choices - self.liveness.ranges[value.index()].clobbered).first()
+        self.best_of(choices, choices - self.liveness.ranges[value.index()].clobbered)
     }
 
     #[inline(always)]
-    pub fn best_of(&self, choices: RegSet, safe: RegSet) -> RegSet {
-        // A callee-saved register costs a push and a pop the first time.
-        let paid_for = (choices - self.machine.callee_saved) | self.allocation.used;
-        safe.or(choices).preferring(choices - self.reserved).preferring(paid_for)
+    pub fn best_of(&self, choices: RegSet, safe: RegSet) -> Option<Reg> {
+        let all = self.machine.allocatable;
+        safe.or(choices).first_among([self.cheap(), all - self.reserved, self.paid_for(), all])
+    }
+
+    /// A callee-saved register costs a push and a pop the first time.
+    fn paid_for(&self) -> RegSet {
+        (self.machine.allocatable - self.machine.callee_saved) | self.allocation.used
+    }
+
+    /// The registers that a new value can take at no cost.
+    #[inline(always)]
+    pub fn cheap(&self) -> RegSet {
+        self.paid_for() - self.reserved
     }
 
     /// Frees the register, of those not pinned, whose value can best be spared.

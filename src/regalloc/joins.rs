@@ -42,7 +42,7 @@ impl Scan<'_> {
         for reg in inherited.busy.iter() {
             let range = self.range(inherited.holders[reg.index()]);
             range.register = reg;
-            let dead = RegSet::of(&[reg]).only_if(range.end < start);
+            let dead = RegSet::only(reg).only_if(range.end < start);
             self.state.busy = self.state.busy - dead;
         }
     }
@@ -100,7 +100,7 @@ impl Scan<'_> {
 
     fn place_phi(&mut self, phi: Value, reg: Reg) -> Reg {
         self.occupy(reg, phi);
-        self.range(phi).preferred = RegSet::of(&[reg]);
+        self.range(phi).preferred = RegSet::only(reg);
         self.allocation.assignments[phi.index()].result = Some(reg);
         reg
     }
@@ -141,7 +141,7 @@ impl Scan<'_> {
         self.place_phis(around.header, 0, inherited);
 
         let of_phis = self.function.phis(around.header).filter_map(|phi| self.register_of(phi));
-        let choices = of_phis.fold(self.machine.allocatable, |choices, reg| choices - RegSet::of(&[reg]));
+        let choices = of_phis.fold(self.machine.allocatable, |choices, reg| choices - RegSet::only(reg));
         for (value, _) in wanted {
             if self.register_of(value).is_some() {
                 continue;
@@ -157,7 +157,7 @@ impl Scan<'_> {
             // A clobbered register still serves the paths through the loop that make no call.
             if let Some(reg) = idle(self, safe).or_else(|| idle(self, choices)) {
                 self.occupy(reg, value);
-                self.range(value).preferred = RegSet::of(&[reg]);
+                self.range(value).preferred = RegSet::only(reg);
             }
         }
     }

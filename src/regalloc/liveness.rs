@@ -5,17 +5,17 @@
 
 use std::hint::select_unpredictable;
 
+use super::clobbers::Clobbers;
 use super::{Demand, Machine, Reg, RegSet};
 use crate::ir::{BlockId, Edge, Function, LoopId, Op, Value};
 
 #[derive(Clone, Copy)]
+#[repr(align(16))]
 pub struct Range {
     /// The last position at which the value is needed, or 0 if it never is.
     pub end: u32,
-    /// The earliest use that the scan has not passed: an index into `Liveness::uses`.
-    next_use: u32,
-    /// The backward sweep's latest use, which is the next one in layout order.
-    nearest_use: u32,
+    /// The earliest use that the backward sweep has met, and then the earliest that the scan has not passed.
+    next_use: Use,
     /// Values that would best share a register name one of their number, whose `preferred` speaks for all.
     pub group: u32,
     pub preferred: RegSet,
@@ -24,30 +24,33 @@ pub struct Range {
     /// The scan keeps these two up to date: where the value was last put, and when it was last read from a register.
     pub register: Reg,
     pub last_read: u32,
-    /// A bit for each operand of the value's own instruction that no path from there needs again.
-    pub dying: u8,
+    /// For each operand of the value's own instruction, whether no path from there needs it again.
+    pub dying: [bool; 4],
 }
 
 #[derive(Clone, Copy)]
 struct Use {
     position: u32,
+    /// Where the use after this one is in `Liveness::uses`.
     next: u32,
 }
+
+const NO_USE: Use = Use { position: u32::MAX, next: 0 };
 
 #[derive(Default)]
 pub struct Liveness {
     pub ranges: Vec<Range>,
-    /// Linked lists, which all end in entry 0.
+    /// The cells of linked lists: two for each instruction, and then those of the uses that do not fit there.
     uses: Vec<Use>,
     /// By loop, the registers that something in it destroys.
     pub loop_clobbers: Vec<RegSet>,
-    /// Each set of registers that an instruction destroys, and the nearest position ahead that does.
-    clobbers_ahead: [(RegSet, u32); 3],
+    clobbers: Clobbers,
 }
 
 /// What a use needs to know of its block.
 #[derive(Clone, Copy)]
-struct Surroundings {
+struct Surroundings<'a> {
+    function: &'a Function,
     in_loop: Option<LoopId>,
     /// Where the innermost loop starts, or 0.
     loop_start: u32,
@@ -61,60 +64,60 @@ impl Liveness {
     pub fn compute(&mut self, function: &Function, demands: &[Demand], machine: &Machine) {
         let unused = |group| Range {
             end: 0,
-            next_use: 0,
-            nearest_use: u32::MAX,
+            next_use: NO_USE,
             group,
             preferred: RegSet::EMPTY,
             clobbered: RegSet::EMPTY,
             register: Reg::R0,
             last_read: 0,
-            dying: 0,
+            dying: [false; 4],
         };
         self.ranges.clear();
         self.ranges.extend((0..function.insts.len() as u32).map(unused));
-        self.uses.clear();
-        self.uses.push(Use { position: u32::MAX, next: 0 });
+        self.uses.resize(2 * function.insts.len(), NO_USE);
         self.loop_clobbers.resize(function.loops.len(), RegSet::EMPTY);
-        self.clobbers_ahead = [(RegSet::EMPTY, u32::MAX); 3];
+        self.clobbers.reset();
 
         for id in function.block_ids().rev() {
             let block = &function[id];
             let resumes_at = |edge: &Edge| if edge.to > id { function[edge.to].start } else { block.last() as u32 };
             let horizon = block.edges().iter().map(resumes_at).min().unwrap_or(u32::MAX);
             let loop_start = block.in_loop.map_or(0, |around| function[around].start);
-            let around = Surroundings { in_loop: block.in_loop, loop_start, end: block.end, horizon };
-            self.note_phi_inputs(function, id, around);
-            for (at, &demand) in block.insts().zip(&demands[block.insts()]).rev() {
-                self.note_inst(function, at, demand, around, machine);
+            let around = Surroundings { function, in_loop: block.in_loop, loop_start, end: block.end, horizon };
+            self.note_phi_inputs(id, &around);
+            let mut rest = block.insts();
+            while let Some(at) = match loop_start {
+                0 => self.note_plain::<false>(rest.clone(), demands, &around),
+                _ => self.note_plain::<true>(rest.clone(), demands, &around),
+            } {
+                self.note_other(at, demands[at], &around, machine);
+                rest.end = at;
             }
             if let Some(id) = function.loop_at(id) {
-                self.loop_clobbers[id.0 as usize] = self.clobbered_before(function[id].end);
+                self.loop_clobbers[id.0 as usize] = self.clobbers.before(function[id].end);
             }
         }
     }
 
     /// The first use of `value` at `position` or later, or `u32::MAX`. Positions asked about must not decrease.
-    pub fn next_use(&mut self, value: Value, position: u32) -> u32 {
-        let cursor = &mut self.ranges[value.index()].next_use;
-        while self.uses[*cursor as usize].position < position {
-            *cursor = self.uses[*cursor as usize].next;
-        }
-        self.uses[*cursor as usize].position
-    }
-
     #[inline]
-    fn clobbered_before(&self, end: u32) -> RegSet {
-        self.clobbers_ahead.iter().fold(RegSet::EMPTY, |all, &(set, position)| all | set.only_if(position < end))
+    pub fn next_use(&mut self, value: Value, position: u32) -> u32 {
+        let next_use = &mut self.ranges[value.index()].next_use;
+        while next_use.position < position {
+            *next_use = self.uses[next_use.next as usize];
+        }
+        next_use.position
     }
 
-    fn note_phi_inputs(&mut self, function: &Function, block: BlockId, around: Surroundings) {
+    fn note_phi_inputs(&mut self, block: BlockId, around: &Surroundings) {
+        let function = around.function;
         for edge in function[block].edges() {
             for phi in function.phis(edge.to) {
                 let input = function.phi_input(phi, edge.slot);
                 if function.is_floating(input) {
                     continue;
                 }
-                self.note_use(function, input, function[block].last(), around);
+                self.note_use(input, function[block].last(), around);
                 if edge.to <= block {
                     self.ranges[input.index()].group = phi.index() as u32;
                 } else if self.ranges[input.index()].group == input.index() as u32 {
@@ -124,77 +127,97 @@ impl Liveness {
         }
     }
 
+    /// Goes backward through `positions`, and stops at an instruction that has more operands than two or destroys a
+    /// register. Those of its result are all that is noted of that one.
     #[inline(always)]
-    fn note_inst(&mut self, function: &Function, at: usize, demand: Demand, around: Surroundings, machine: &Machine) {
-        let (inst, Range { end, group, .. }) = (&function.insts[at], self.ranges[at]);
-        let clobbered = self.clobbered_before(end);
-        self.ranges[at].clobbered |= clobbered;
-        if around.loop_start != 0 {
-            self.ranges[(group as usize).min(at)].clobbered |= clobbered;
-        }
-        let dying = match demand.pair() {
-            Some([first, last]) => {
-                u8::from(self.note_use(function, inst.args[first], at, around)) << first
-                    | u8::from(self.note_use(function, inst.args[last], at, around)) << last
-            }
-            None if demand.operands == 0 => 0,
-            None => self.note_operands(function, at, demand, around),
-        };
-        self.ranges[at].dying = dying;
-        // Two-address code overwrites its first operand.
-        let overwritten = select_unpredictable((dying & 1 != 0) & inst.op.is_binary(), inst.args[0].index_or(at), at);
-        self.ranges[overwritten].group = group;
-        if !demand.clobbers.is_empty() {
-            self.note_clobbers(function, at, demand.clobbers, around, machine);
-        }
-    }
-
-    #[inline(never)]
-    fn note_operands(&mut self, function: &Function, at: usize, demand: Demand, around: Surroundings) -> u8 {
-        let args = function.insts[at].args;
-        demand
-            .operands()
-            .fold(0, |dying, operand| dying | u8::from(self.note_use(function, args[operand], at, around)) << operand)
-    }
-
-    #[inline(never)]
-    fn note_clobbers(
+    fn note_plain<const IS_IN_LOOP: bool>(
         &mut self,
-        function: &Function,
-        at: usize,
-        clobbers: RegSet,
-        around: Surroundings,
-        machine: &Machine,
-    ) {
-        let inst = &function.insts[at];
+        positions: std::ops::Range<usize>,
+        demands: &[Demand],
+        around: &Surroundings,
+    ) -> Option<usize> {
+        let ranges = &mut self.ranges[..];
+        let (insts, demands) = (&around.function.insts[..ranges.len()], &demands[..ranges.len()]);
+        let cells = &mut self.uses.as_chunks_mut::<2>().0[..ranges.len()];
+        for at in positions.rev() {
+            let (inst, demand, Range { end, group, .. }) = (&insts[at], demands[at], ranges[at]);
+            let clobbered = self.clobbers.before(end);
+            ranges[at].clobbered |= clobbered;
+            if IS_IN_LOOP {
+                ranges[(group as usize).min(at)].clobbered |= clobbered;
+            }
+            let Some([first, last]) = demand.plain_pair() else {
+                if (demand.operands == 0) & demand.clobbers.is_empty() {
+                    continue;
+                }
+                return Some(at);
+            };
+            let mut note = |operand: usize, cell: usize| {
+                let (value, own) = (inst.args[operand], Use { position: at as u32, next: (2 * at + cell) as u32 });
+                ranges[value.index()].add_use::<IS_IN_LOOP>(value, own, &mut cells[at][cell], around)
+            };
+            let (first_dies, last_dies) = (note(first, 0), note(last, 1));
+            // Two-address code overwrites its first operand.
+            let shared = &mut ranges[inst.args[first].index()].group;
+            *shared = select_unpredictable(first_dies & (first == 0) & inst.op.is_binary(), group, *shared);
+            ranges[at].dying[last] = last_dies;
+            ranges[at].dying[first] = first_dies;
+        }
+        None
+    }
+
+    #[inline(never)]
+    fn note_other(&mut self, at: usize, demand: Demand, around: &Surroundings, machine: &Machine) {
+        let (function, inst) = (around.function, &around.function.insts[at]);
+        for operand in demand.operands() {
+            self.ranges[at].dying[operand] = self.note_use(inst.args[operand], at, around);
+        }
+        let Range { dying: [first_dies, ..], group, .. } = self.ranges[at];
+        self.ranges[select_unpredictable(first_dies & inst.op.is_binary(), inst.args[0].index_or(at), at)].group = group;
         if inst.op == Op::Call {
             for (number, &argument) in function.list(inst).iter().enumerate() {
-                if !function.is_floating(argument) && self.note_use(function, argument, at, around) {
+                if !function.is_floating(argument) && self.note_use(argument, at, around) {
                     self.ranges[argument.index()].preferred = RegSet::of_any(machine.arguments.get(number).copied());
                 }
             }
         }
-        // Outside calls, even an operand that dies here has to keep clear.
-        let position = (at as u32).saturating_sub(u32::from(inst.op != Op::Call));
-        let entry = self.clobbers_ahead.iter_mut().find(|(set, _)| *set == clobbers || set.is_empty());
-        *entry.expect("instructions destroy at most three different sets") = (clobbers, position);
+        if !demand.clobbers.is_empty() {
+            // Outside calls, even an operand that dies here has to keep clear.
+            self.clobbers.note(demand.clobbers, (at as u32).saturating_sub(u32::from(inst.op != Op::Call)));
+        }
     }
 
-    /// Records a use, and tells whether the value dies there, on this path at least.
+    /// As [`Range::add_use`], with a new cell.
     #[inline(always)]
-    fn note_use(&mut self, function: &Function, value: Value, at: usize, around: Surroundings) -> bool {
-        let range = &mut self.ranges[value.index()];
-        self.uses.push(Use { position: at as u32, next: range.next_use });
-        range.next_use = self.uses.len() as u32 - 1;
-        if around.loop_start != 0 {
+    fn note_use(&mut self, value: Value, at: usize, around: &Surroundings) -> bool {
+        let (own, mut cell) = (Use { position: at as u32, next: self.uses.len() as u32 }, NO_USE);
+        let dies = self.ranges[value.index()].add_use::<true>(value, own, &mut cell, around);
+        self.uses.push(cell);
+        dies
+    }
+}
+
+impl Range {
+    /// Puts `own`, which names `cell`, first among the uses. Tells whether the value dies there, on this path at least.
+    #[inline(always)]
+    fn add_use<const MAY_BE_IN_LOOP: bool>(
+        &mut self,
+        value: Value,
+        own: Use,
+        cell: &mut Use,
+        around: &Surroundings,
+    ) -> bool {
+        let later = std::mem::replace(&mut self.next_use, own);
+        *cell = later;
+        if MAY_BE_IN_LOOP {
             // A floating value counts as made before every loop.
-            let made_at = value.index() as u32 * u32::from(!function[value].op.is_floating());
-            if (range.end == 0) & (made_at < around.loop_start) {
-                range.end = end_of_loops(function, around.in_loop, made_at);
+            let made_at = value.index() as u32 * u32::from(!around.function[value].op.is_floating());
+            if (self.end == 0) & (made_at < around.loop_start) {
+                self.end = end_of_loops(around.function, around.in_loop, made_at);
             }
         }
-        range.end = range.end.max(at as u32);
-        (std::mem::replace(&mut range.nearest_use, at as u32) >= around.end) & (range.end < around.horizon)
+        self.end = self.end.max(own.position);
+        (later.position >= around.end) & (self.end < around.horizon)
     }
 }
 

@@ -11,10 +11,12 @@ mod checker;
 #[cfg(all(test, debug_assertions))]
 mod checker_tests;
 mod choices;
+mod clobbers;
 mod edges;
 mod joins;
 mod liveness;
 mod moves;
+mod plain;
 mod registers;
 mod scan;
 mod slots;
@@ -51,18 +53,34 @@ pub struct Demand {
     pub clobbers: RegSet,
 }
 
+/// The number of an operand. As an enum, it indexes with no bounds check.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Operand {
+    A,
+    B,
+    C,
+    D,
+}
+
 impl Demand {
-    /// The first and the last operand, if there are one or two. Doing one twice is quicker than finding out.
+    /// The first and the last operand, if there are one or two and nothing is destroyed. Doing one twice is quicker
+    /// than finding out.
     #[inline(always)]
-    fn pair(self) -> Option<[usize; 2]> {
-        let second = self.operands & self.operands.wrapping_sub(1);
-        let is_pair = (self.operands != 0) & (second & second.wrapping_sub(1) == 0);
-        let last = std::hint::select_unpredictable(second == 0, self.operands, second);
-        is_pair.then(|| [self.operands, last].map(|mask| mask.trailing_zeros() as usize % 4))
+    fn plain_pair(self) -> Option<[usize; 2]> {
+        use Operand::*;
+        #[rustfmt::skip]
+        const PAIRS: [Option<[Operand; 2]>; 16] = [
+            None,         Some([A, A]), Some([B, B]), Some([A, B]),
+            Some([C, C]), Some([A, C]), Some([B, C]), None,
+            Some([D, D]), Some([A, D]), Some([B, D]), None,
+            Some([C, D]), None,         None,         None,
+        ];
+        let pair = PAIRS[usize::from(self.operands) % PAIRS.len()].filter(|_| self.clobbers.is_empty());
+        pair.map(|pair| pair.map(|operand| operand as usize))
     }
 
     fn operands(self) -> impl Iterator<Item = usize> {
-        RegSet(self.operands.into()).iter().map(Reg::index)
+        RegSet(self.operands.into()).iter().map(|bit| bit.index() % 4)
     }
 }
 

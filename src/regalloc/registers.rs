@@ -48,6 +48,14 @@ impl RegSet {
         Self(set)
     }
 
+    /// A table is quicker than a shift by a variable.
+    #[inline(always)]
+    pub fn only(reg: Reg) -> Self {
+        const SETS: [u16; Reg::COUNT] =
+            [1, 2, 4, 8, 1 << 4, 1 << 5, 1 << 6, 1 << 7, 1 << 8, 1 << 9, 1 << 10, 1 << 11, 1 << 12, 1 << 13, 1 << 14, 1 << 15];
+        Self(SETS[reg.index()])
+    }
+
     pub fn is_empty(self) -> bool {
         self.0 == 0
     }
@@ -72,13 +80,16 @@ impl RegSet {
         (!self.is_empty()).then(|| Reg::numbered(self.0.trailing_zeros()))
     }
 
-    pub fn last(self) -> Option<Reg> {
-        self.0.checked_ilog2().map(Reg::numbered)
+    /// The first member of the earliest of `wishes` that has any. One search covers all four.
+    #[inline(always)]
+    pub fn first_among(self, wishes: [Self; 4]) -> Option<Reg> {
+        let wishes = wishes.into_iter().rev().fold(0, |all, wish| all << Reg::COUNT | u64::from(wish.0));
+        let granted = wishes & (u64::from(self.0) * 0x0001_0001_0001_0001);
+        (granted != 0).then(|| Reg::numbered(granted.trailing_zeros()))
     }
 
-    /// The part of this set that is in `preferred`, or all of it if that would be nothing.
-    pub fn preferring(self, preferred: Self) -> Self {
-        (self & preferred).or(self)
+    pub fn last(self) -> Option<Reg> {
+        self.0.checked_ilog2().map(Reg::numbered)
     }
 
     /// This set, or `fallback` if it is empty. Like the next two, it takes no branch.

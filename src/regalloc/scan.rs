@@ -19,10 +19,10 @@ struct Reads {
 
 impl Reads {
     #[inline(always)]
-    fn note(&mut self, operand: usize, reg: Reg, dying_operands: u8) {
-        self.registers[operand % 4] = Some(reg);
-        self.all.insert(reg);
-        self.dying |= RegSet::of(&[reg]).only_if(dying_operands >> operand & 1 != 0);
+    fn note(&mut self, operand: usize, reg: Reg, dies: bool) {
+        self.registers[operand] = Some(reg);
+        self.all |= RegSet::only(reg);
+        self.dying |= RegSet::only(reg).only_if(dies);
     }
 }
 
@@ -41,7 +41,7 @@ pub struct Scan<'a> {
     /// The registers that the current loop's header has filled, which new values had better leave alone.
     pub reserved: RegSet,
     /// The end of the first block if the function can return straight from it, and else 0.
-    early_exit_at: usize,
+    pub early_exit_at: usize,
 }
 
 /// An exit after more instructions than this is not early.
@@ -96,18 +96,18 @@ impl<'a> Scan<'a> {
         for block in function.block_ids() {
             self.enter(block);
             let (entry, first_edit) = (self.state, self.allocation.edits.len());
-            let range = function[block].insts();
-            for ((at, inst), &demand) in range.clone().zip(&function.insts[range.clone()]).zip(&self.demands[range]) {
-                if inst.op < Op::Param || self.plain_instruction(at, inst, demand) {
-                    continue;
-                }
+            let (mut next, last) = (function[block].start as usize, function[block].last());
+            while let Some(at) = self.plain_instructions(next..last) {
+                let inst = &function.insts[at];
                 match inst.op {
                     Op::Param => self.parameter(at, inst.number()),
                     Op::Call => self.call(at, inst),
-                    Op::Phi | Op::Jump => {}
+                    Op::Load if self.demands[at].operands == 0 => self.source_of_a_value(at),
                     _ => self.instruction(at, inst),
                 }
+                next = at + 1;
             }
+            self.terminator(last);
             self.states.push(BlockStates { entry, exit: self.state });
             let edits = first_edit..self.allocation.edits.len();
             self.allocation.blocks.push(BlockMoves { edits, ..BlockMoves::default() });
@@ -165,58 +165,29 @@ impl<'a> Scan<'a> {
         }
     }
 
-    /// Deals with the usual case, in which there are one or two operands and registers hold them.
+    /// An instruction with no operands.
+    #[inline(never)]
+    fn source_of_a_value(&mut self, at: usize) {
+        self.allocation.assignments[at].result = self.define(at, [RegSet::EMPTY; 2]);
+    }
+
+    /// It frees no register, since its edges may still need what it reads.
     #[inline(always)]
-    fn plain_instruction(&mut self, at: usize, inst: &Inst, demand: Demand) -> bool {
-        let is_plain = demand.clobbers.is_empty() & !matches!(inst.op, Op::Select | Op::Allocate);
-        let Some(operands) = demand.pair().filter(|_| is_plain) else { return false };
-        let values = operands.map(|operand| inst.args[operand]);
-        let registers = values.map(|value| {
-            let range = self.range(value);
-            (range.register, std::mem::replace(&mut range.last_read, at as u32))
-        });
-        let [first, last] = registers.map(|(reg, _)| reg);
-        if !(self.state.holds(first, values[0]) & self.state.holds(last, values[1])) {
-            self.range(values[1]).last_read = registers[1].1;
-            self.range(values[0]).last_read = registers[0].1;
-            return false;
+    fn terminator(&mut self, at: usize) {
+        if self.demands[at].operands != 0 {
+            self.allocation.assignments[at].operands = self.read_operands(at, &self.function.insts[at]).registers;
         }
-        // What a terminator reads, its edges may still need.
-        let dying = self.liveness.ranges[at].dying & u8::from(!inst.op.is_terminator()).wrapping_neg();
-        let [in_first, in_last] = [first, last].map(|reg| RegSet::of(&[reg]));
-        let freed = in_first.only_if(dying >> operands[0] & 1 != 0) | in_last.only_if(dying >> operands[1] & 1 != 0);
-        self.state.busy = self.state.busy - freed;
-        let result = self.define(at, [in_first.only_if(operands[0] == 0), in_last.only_if(inst.op.is_commutative())]);
-        let assignment = &mut self.allocation.assignments[at];
-        (assignment.operands[operands[0]], assignment.operands[operands[1]]) = (Some(first), Some(last));
-        assignment.result = result;
-        true
     }
 
     #[inline(never)]
-    fn instruction(&mut self, at: usize, inst: &Inst) {
+    pub(super) fn instruction(&mut self, at: usize, inst: &Inst) {
         self.allocation.allocates |= inst.op == Op::Allocate;
         let demand = self.demands[at];
         if !(demand.clobbers & self.state.busy).is_empty() {
             self.vacate(at, demand.clobbers, at as u32);
         }
-        let (mut read, mut is_complete) = (Reads::default(), true);
-        let dying = self.liveness.ranges[at].dying;
-        for operand in demand.operands() {
-            match self.register_of(inst.args[operand]) {
-                Some(reg) => {
-                    self.range(inst.args[operand]).last_read = at as u32;
-                    read.note(operand, reg, dying);
-                }
-                None => is_complete = false,
-            }
-        }
-        if !is_complete {
-            self.reload_operands(at, inst, &mut read);
-        }
-        let busy = self.state.busy;
-        // What a terminator reads, its edges may still need.
-        self.state.busy = busy - read.dying.only_if(!inst.op.is_terminator());
+        let (read, busy) = (self.read_operands(at, inst), self.state.busy);
+        self.state.busy = busy - read.dying;
         let [a, b, c, d] = read.registers;
         let overwritten =
             if inst.op == Op::Select { [d, c] } else { [a, select_unpredictable(inst.op.is_commutative(), b, None)] };
@@ -224,25 +195,45 @@ impl<'a> Scan<'a> {
         self.allocation.assignments[at] = Assignment { result, operands: read.registers, busy };
     }
 
+    #[inline(always)]
+    fn read_operands(&mut self, at: usize, inst: &Inst) -> Reads {
+        let (mut read, mut is_complete) = (Reads::default(), true);
+        let dying = self.liveness.ranges[at].dying;
+        for operand in self.demands[at].operands() {
+            match self.register_of(inst.args[operand]) {
+                Some(reg) => {
+                    self.range(inst.args[operand]).last_read = at as u32;
+                    read.note(operand, reg, dying[operand]);
+                }
+                None => is_complete = false,
+            }
+        }
+        if !is_complete {
+            self.reload_operands(at, inst, &mut read);
+        }
+        read
+    }
+
     /// Finds a place for each operand that no register holds.
+    #[inline(never)]
     fn reload_operands(&mut self, at: usize, inst: &Inst, read: &mut Reads) {
         let (demand, dying) = (self.demands[at], self.liveness.ranges[at].dying);
         for operand in demand.operands() {
             let value = inst.args[operand];
             if let Some(reg) = self.register_of(value) {
-                read.note(operand, reg, dying);
+                read.note(operand, reg, dying[operand]);
                 continue;
             }
             let (from, pinned) = (self.fallback(value), read.all | demand.clobbers);
             let is_required = demand.in_register >> operand & 1 != 0 || matches!(from, Location::Constant(_));
             let is_useful =
-                dying >> operand & 1 == 0 && !(self.free() - pinned - self.range(value).clobbered).is_empty();
+                !dying[operand] && !(self.free() - pinned - self.range(value).clobbered).is_empty();
             if is_required || is_useful {
                 let reg = self.pick_free(value, self.free() - pinned).unwrap_or_else(|| self.evict(at, pinned));
                 self.occupy(reg, value);
                 self.range(value).last_read = at as u32;
                 self.edit(at, from, reg, value);
-                read.note(operand, reg, dying);
+                read.note(operand, reg, dying[operand]);
             }
         }
     }
@@ -263,10 +254,9 @@ impl<'a> Scan<'a> {
         // A way out before the frame is set up needs the registers that the caller owns left alone.
         let safe = free - clobbered.only_if(at >= self.early_exit_at);
         let preferred = self.liveness.ranges[group as usize].preferred;
-        let choices =
-            (preferred & safe).or((overwritten[0] & safe).or((overwritten[1] & safe).or(self.best_of(free, safe))));
-        let reg = choices.first().unwrap_or_else(|| self.evict(at, RegSet::EMPTY));
-        self.liveness.ranges[group as usize].preferred = preferred.or(RegSet::of(&[reg]));
+        let reg = safe.first_among([preferred, overwritten[0], overwritten[1], self.cheap()]);
+        let reg = reg.or_else(|| self.best_of(free, safe)).unwrap_or_else(|| self.evict(at, RegSet::EMPTY));
+        self.liveness.ranges[group as usize].preferred = preferred.or(RegSet::only(reg));
         self.occupy(reg, value);
         Some(reg)
     }

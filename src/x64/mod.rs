@@ -9,6 +9,7 @@ mod divide;
 mod emit;
 mod encoding;
 mod frame;
+mod fuse;
 mod operands;
 mod select;
 mod stubs;
@@ -18,7 +19,7 @@ mod vectors;
 
 pub use code::{Code, CompiledFunction, FunctionDebug, LineRow, Reference, Target};
 
-use crate::ir::{Function, UseCounts};
+use crate::ir::Function;
 use crate::regalloc::{Allocation, Allocator, Demand, Machine};
 use crate::source::Source;
 use crate::timings::{Stage, Timings};
@@ -36,7 +37,7 @@ pub struct Settings {
 pub struct Backend<'a> {
     settings: Settings,
     machine: Machine,
-    uses: UseCounts,
+    selector: select::Selector,
     /// By function of a group.
     results: Vec<(Vec<Demand>, Allocation)>,
     allocator: Allocator,
@@ -48,7 +49,7 @@ impl<'a> Backend<'a> {
         Self {
             settings,
             machine: abi::machine(settings.few_registers),
-            uses: UseCounts::default(),
+            selector: select::Selector::default(),
             results: Vec::new(),
             allocator: Allocator::default(),
             scratch: emit::Scratch::new(source),
@@ -59,8 +60,7 @@ impl<'a> Backend<'a> {
     pub fn compile(&mut self, functions: &mut [Function], code: &mut Code, timings: &mut Timings) {
         self.results.resize_with(self.results.len().max(functions.len()), Default::default);
         for (function, (demands, _)) in functions.iter_mut().zip(&mut self.results) {
-            self.uses.count(function);
-            select::select(function, &self.uses, demands);
+            self.selector.select(function, demands);
         }
         for (function, (demands, allocation)) in functions.iter().zip(&mut self.results) {
             self.allocator.allocate(function, demands, &self.machine);
