@@ -173,7 +173,9 @@ impl Liveness {
             self.ranges[at].dying[operand] = self.note_use(inst.args[operand], at, around);
         }
         let Range { dying: [first_dies, ..], group, .. } = self.ranges[at];
-        self.ranges[select_unpredictable(first_dies & inst.op.is_binary(), inst.args[0].index_or(at), at)].group = group;
+        if first_dies && inst.op.is_binary() {
+            self.ranges[inst.args[0].index()].group = group;
+        }
         if inst.op == Op::Call {
             for (number, &argument) in function.list(inst).iter().enumerate() {
                 if !function.is_floating(argument) && self.note_use(argument, at, around) {

@@ -1,10 +1,10 @@
 //! The usual instruction of the forward sweep: it has at most two operands, registers hold them, and there is a good
-//! register for its result. This does what [`Scan::instruction`] would, in a third of the time.
+//! register for its result. This does what [`Scan::instruction`] would, with fewer questions.
 
 use std::ops::Range;
 
-use super::scan::Scan;
 use super::RegSet;
+use super::scan::Scan;
 use crate::ir::{Op, Value};
 
 impl Scan<'_> {

@@ -51,8 +51,14 @@ impl RegSet {
     /// A table is quicker than a shift by a variable.
     #[inline(always)]
     pub fn only(reg: Reg) -> Self {
-        const SETS: [u16; Reg::COUNT] =
-            [1, 2, 4, 8, 1 << 4, 1 << 5, 1 << 6, 1 << 7, 1 << 8, 1 << 9, 1 << 10, 1 << 11, 1 << 12, 1 << 13, 1 << 14, 1 << 15];
+        const SETS: [u16; Reg::COUNT] = {
+            let (mut sets, mut index) = ([0; Reg::COUNT], 0);
+            while index < Reg::COUNT {
+                sets[index] = 1 << index;
+                index += 1;
+            }
+            sets
+        };
         Self(SETS[reg.index()])
     }
 

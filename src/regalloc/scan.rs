@@ -102,7 +102,7 @@ impl<'a> Scan<'a> {
                 match inst.op {
                     Op::Param => self.parameter(at, inst.number()),
                     Op::Call => self.call(at, inst),
-                    Op::Load if self.demands[at].operands == 0 => self.source_of_a_value(at),
+                    Op::Load if self.demands[at].operands == 0 => self.without_operands(at),
                     _ => self.instruction(at, inst),
                 }
                 next = at + 1;
@@ -165,9 +165,8 @@ impl<'a> Scan<'a> {
         }
     }
 
-    /// An instruction with no operands.
     #[inline(never)]
-    fn source_of_a_value(&mut self, at: usize) {
+    fn without_operands(&mut self, at: usize) {
         self.allocation.assignments[at].result = self.define(at, [RegSet::EMPTY; 2]);
     }
 
@@ -226,8 +225,7 @@ impl<'a> Scan<'a> {
             }
             let (from, pinned) = (self.fallback(value), read.all | demand.clobbers);
             let is_required = demand.in_register >> operand & 1 != 0 || matches!(from, Location::Constant(_));
-            let is_useful =
-                !dying[operand] && !(self.free() - pinned - self.range(value).clobbered).is_empty();
+            let is_useful = !dying[operand] && !(self.free() - pinned - self.range(value).clobbered).is_empty();
             if is_required || is_useful {
                 let reg = self.pick_free(value, self.free() - pinned).unwrap_or_else(|| self.evict(at, pinned));
                 self.occupy(reg, value);
