@@ -16,6 +16,8 @@ pub fn prepare_for(source_bytes: u64) {
     unsafe {
         libc::mallopt(libc::M_MMAP_THRESHOLD, (HEAP_BYTES + PAGE) as i32);
         libc::mallopt(libc::M_TRIM_THRESHOLD, i32::MAX);
+        // Otherwise the heap of each further thread grows by a system call for every few pages.
+        libc::mallopt(libc::M_TOP_PAD, HEAP_BYTES as i32);
         let block = libc::malloc(HEAP_BYTES);
         if !block.is_null() {
             libc::madvise(block.byte_add(block.align_offset(PAGE)), HEAP_BYTES - PAGE, libc::MADV_HUGEPAGE);

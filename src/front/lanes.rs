@@ -14,11 +14,21 @@ impl Lanes {
         Self(u8x16::new(text[start..].first_chunk().copied().unwrap_or_else(|| padded(&text[start..]))))
     }
 
-    /// A bit for each byte that is one of `wanted`.
     #[inline(always)]
-    pub fn matching<const N: usize>(self, wanted: [u8; N]) -> u32 {
-        wanted.into_iter().fold(u8x16::splat(0), |found, byte| found | self.0.cmp_eq(u8x16::splat(byte))).move_mask()
-            as u32
+    fn among<const N: usize>(self, wanted: [u8; N]) -> u8x16 {
+        wanted.into_iter().fold(u8x16::splat(0), |found, byte| found | self.0.cmp_eq(u8x16::splat(byte)))
+    }
+
+    /// A bit for each byte of white space, of the usual kinds.
+    #[inline(always)]
+    pub fn blanks(self) -> u32 {
+        self.among([b' ', b'\n', b'\t']).move_mask() as u32
+    }
+
+    /// A bit for each brace, quote and start of a comment. `next` has the byte that follows each.
+    #[inline(always)]
+    pub fn landmarks(self, next: Self) -> u32 {
+        (self.among([b'{', b'}', b'"', b'\'']) | self.among([b'/']) & next.among([b'/', b'*'])).move_mask() as u32
     }
 
     #[inline(always)]
@@ -35,13 +45,13 @@ impl Lanes {
     }
 
     #[inline(always)]
-    pub fn word_length(self) -> usize {
-        self.word_bytes().trailing_ones() as usize
+    pub fn digits(self) -> u32 {
+        Self::within(self.0, b'0', b'9').move_mask() as u32
     }
 
     #[inline(always)]
-    pub fn digit_count(self) -> usize {
-        Self::within(self.0, b'0', b'9').move_mask().trailing_ones() as usize
+    pub fn non_ascii(self) -> u32 {
+        self.0.move_mask() as u32
     }
 
     /// The first `length` bytes, and zeros.
@@ -52,7 +62,7 @@ impl Lanes {
     }
 }
 
-/// 64 bytes that a number has a bit for, and enough after them to read lanes from any of those.
+/// 64 bytes that a number has a bit for, and a few after them to look ahead to.
 #[derive(Clone, Copy)]
 pub struct Window<'a>(pub &'a [u8; WINDOW + LANES]);
 
@@ -66,15 +76,24 @@ impl<'a> Window<'a> {
     }
 
     #[inline(always)]
-    pub fn lanes(self, position: usize) -> Lanes {
-        Lanes::at(self.0, position % WINDOW)
+    pub fn bits(self, find: impl Fn(Lanes) -> u32) -> u64 {
+        self.bits_of_pairs(|lanes, _| find(lanes))
     }
 
+    /// `find` is also given the lanes that start one byte later.
     #[inline(always)]
-    pub fn bits(self, find: impl Fn(Lanes) -> u32) -> u64 {
-        let part = |start: usize| u64::from(find(self.lanes(start))) << start;
+    pub fn bits_of_pairs(self, find: impl Fn(Lanes, Lanes) -> u32) -> u64 {
+        let part = |start: usize| u64::from(find(Lanes::at(self.0, start), Lanes::at(self.0, start + 1))) << start;
         part(0) | part(LANES) | part(2 * LANES) | part(3 * LANES)
     }
+}
+
+pub fn word_end(text: &[u8], start: usize) -> usize {
+    let mut end = start;
+    while let length @ 1.. = Lanes::at(text, end).word_bytes().trailing_ones() {
+        end += length as usize;
+    }
+    end
 }
 
 #[cold]

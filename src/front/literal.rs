@@ -98,15 +98,20 @@ pub fn bytes(literal: &str) -> impl Iterator<Item = u8> {
     })
 }
 
+/// The value of the literal at `span`, if it is decimal and has at most eight digits. They are read at once, as lanes
+/// of one number, since a loop would mispredict at their end.
+#[inline(always)]
+pub fn short_decimal(text: &str, span: Span) -> Option<i32> {
+    let before = 8u32.checked_sub(span.end - span.start)?;
+    let bytes = u64::from_le_bytes(*text.as_bytes()[..span.end as usize].last_chunk()?);
+    let digits = (bytes ^ u64::from_le_bytes([b'0'; 8])) & u64::MAX << (8 * before);
+    let pairs = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
+    let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
+    (digits & u64::from_le_bytes([0xf0; 8]) == 0).then_some((fours.wrapping_mul(10_000 << 32 | 1) >> 32) as i32)
+}
+
 /// The value of a decimal or hexadecimal literal, if it fits in 64 bits.
-#[inline]
 pub fn integer(literal: &[u8]) -> Option<u64> {
-    if let [.., b'0'..=b'9'] = literal
-        && literal.len() < 19
-        && literal.get(1).is_none_or(u8::is_ascii_digit)
-    {
-        return Some(literal.iter().fold(0, |value, digit| 10 * value + u64::from(digit - b'0')));
-    }
     let (digits, radix) = match literal {
         [b'0', b'x' | b'X', digits @ ..] => (digits, 16),
         _ => (literal, 10),

@@ -28,6 +28,7 @@ mod skim;
 mod stray;
 mod syntax_errors;
 mod token;
+mod tokens;
 mod tree;
 mod worker;
 
@@ -95,7 +96,7 @@ fn unless_errors<T>(scanner: Scanner, result: impl FnOnce(&Scanner) -> T) -> Res
 
 pub fn dump_tokens(source: &Source, language: Language) -> Result<String, Vec<Problem>> {
     unless_errors(scan(&source.text, language, Depth::Whole), |scanner| {
-        let tokens = &scanner.tokens[..scanner.tokens.len() - 1];
+        let tokens = scanner.tokens.as_slice().split_last().map_or(&[][..], |(_end, tokens)| tokens);
         if language == Language::Sfu {
             sfu::dump_tokens(scanner.text, tokens)
         } else {
@@ -141,7 +142,7 @@ pub fn declare<'s>(
             oat::declare(tree, scanner, options)
         }
     };
-    program.scanner.tokens = Vec::new();
+    program.scanner.tokens = Default::default();
     timings.lap(Stage::Lower);
     program
 }

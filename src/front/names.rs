@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::lanes::{LANES, Lanes};
 use super::token::Kind;
+use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Name(u32);
@@ -14,7 +15,7 @@ impl Name {
     }
 }
 
-const RECENT: usize = 512;
+const RECENT: usize = 1024;
 
 type Key = (u64, u64);
 
@@ -37,42 +38,36 @@ impl<'s> Names<'s> {
         names
     }
 
-    /// The kind, name and length of the word at `start`, whose first bytes are `lanes`. A new word gets `kind`.
+    /// The name and kind of the word at `span`. A new word gets `kind`.
     #[inline(always)]
-    pub fn read(&mut self, lanes: Lanes, text: &'s str, start: usize, kind: Kind) -> (Kind, Name, usize) {
-        let length = lanes.word_length();
-        if length == LANES {
-            return self.read_long(text, start, kind);
+    pub fn read(&mut self, text: &'s str, span: Span, kind: Kind) -> (Name, Kind) {
+        let length = (span.end - span.start) as usize;
+        if length > LANES {
+            return self.read_long(&text[span.range()], kind);
         }
-        let word = lanes.prefix(length);
+        let word = Lanes::at(text.as_bytes(), span.start as usize).prefix(length);
         let key = (word as u64, (word >> 64) as u64);
         let slot = ((key.0 ^ key.1).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - RECENT.ilog2())) as usize;
         if self.recent[slot].0 != key {
-            self.recent[slot] = self.look_up(key, &text[start..][..length], kind);
+            self.look_up(slot, key, &text[span.range()], kind);
         }
         let (_, name, kind) = self.recent[slot];
-        (kind, name, length)
+        (name, kind)
     }
 
     fn read_whole(&mut self, word: &'static str, kind: Kind) -> Name {
-        self.read(Lanes::at(word.as_bytes(), 0), word, 0, kind).1
+        self.read(word, Span::new(0, word.len()), kind).0
     }
 
     #[inline(never)]
-    fn look_up(&mut self, key: Key, word: &'s str, kind: Kind) -> (Key, Name, Kind) {
+    fn look_up(&mut self, slot: usize, key: Key, word: &'s str, kind: Kind) {
         let (name, kind) = *self.short.entry(key).or_insert_with(|| (add(&mut self.spellings, word), kind));
-        (key, name, kind)
+        self.recent[slot] = (key, name, kind);
     }
 
     #[inline(never)]
-    fn read_long(&mut self, text: &'s str, start: usize, kind: Kind) -> (Kind, Name, usize) {
-        let mut end = start;
-        while let length @ 1.. = Lanes::at(text.as_bytes(), end).word_length() {
-            end += length;
-        }
-        let word = &text[start..end];
-        let (name, kind) = *self.long.entry(word).or_insert_with(|| (add(&mut self.spellings, word), kind));
-        (kind, name, word.len())
+    fn read_long(&mut self, word: &'s str, kind: Kind) -> (Name, Kind) {
+        *self.long.entry(word).or_insert_with(|| (add(&mut self.spellings, word), kind))
     }
 
     /// The name of a word that the language itself defines.

@@ -30,8 +30,18 @@ pub(super) use first_match;
 
 const ASCII: usize = 128;
 
-/// A kind and a length, or `None` if the pair has not been seen or does not decide.
-type Opening = Option<(Kind, u8)>;
+/// What a pair of bytes starts. A name or a number has the length 1, and runs on to the end of its word.
+#[derive(Clone, Copy)]
+#[repr(align(2))]
+pub struct Opening {
+    pub kind: Kind,
+    pub length: u8,
+}
+
+impl Opening {
+    /// The pair has not been seen, or does not decide. No window has room for such a token.
+    pub const UNKNOWN: Self = Self { kind: Kind::Invalid, length: u8::MAX };
+}
 
 #[derive(Clone)]
 pub struct Openings {
@@ -40,17 +50,30 @@ pub struct Openings {
 
 impl Openings {
     pub fn new() -> Self {
-        Self { known: Box::new([[None; ASCII]; ASCII]) }
+        let mut known = Box::new([[Opening::UNKNOWN; ASCII]; ASCII]);
+        known[usize::from(b'0')..=usize::from(b'9')].fill([Opening { kind: Kind::IntLiteral, length: 1 }; ASCII]);
+        Self { known }
     }
 
+    /// Looks pairs up. An answer means nothing unless both bytes are ASCII.
     #[inline(always)]
-    pub fn get(&self, [first, second]: [u8; 2]) -> Opening {
-        *self.known.get(usize::from(first))?.get(usize::from(second))?
+    pub fn table(&self) -> impl Fn([u8; 2]) -> Opening {
+        let known = &*self.known;
+        move |[first, second]| known[usize::from(first) % ASCII][usize::from(second) % ASCII]
     }
 
+    /// Notes the first token of `text`, if the automaton has seen all of it.
     pub fn learn(&mut self, text: &str, found: Match) {
-        if let ([first @ ..0x80, second @ ..0x80, ..], 0, ..=2) = (text.as_bytes(), found.start, found.examined) {
-            self.known[usize::from(*first)][usize::from(*second)] = Some((found.kind, found.end as u8));
+        if let ([first @ ..0x80, second @ ..0x80, ..], 0) = (text.as_bytes(), found.start)
+            && found.kind >= Kind::StructName
+        {
+            let (row, opening) =
+                (&mut self.known[usize::from(*first)], Opening { kind: found.kind, length: found.end as u8 });
+            match found.examined {
+                1 => row.fill(opening),
+                2 => row[usize::from(*second)] = opening,
+                _ => {}
+            }
         }
     }
 }

@@ -101,8 +101,8 @@ pub struct Parser<'r, 't, G: 'static> {
     pub grammar: &'static G,
     pub text: &'r str,
     pub arena: &'t Bump,
-    /// The next token, a copy of `tokens[at]`.
-    pub token: Token,
+    /// The next token, which is `tokens[at]`.
+    pub token: &'r Token,
     pub(super) tokens: &'r [Token],
     pub(super) at: usize,
     pub(super) problems: &'r mut Problems,
@@ -118,12 +118,12 @@ impl<'r, 't, G: Grammar> Parser<'r, 't, G> {
     /// A parser of the scanner's latest tokens.
     pub fn new(grammar: &'static G, scanner: &'r mut Scanner, arena: &'t Bump) -> Self {
         let Scanner { text, tokens, problems, .. } = scanner;
-        let assigned = ArenaVec::new_in(arena);
+        let (tokens, assigned) = (tokens.as_slice(), ArenaVec::new_in(arena));
         Self {
             grammar,
             text,
             arena,
-            token: tokens[0],
+            token: &tokens[0],
             tokens,
             at: 0,
             problems,
@@ -158,8 +158,8 @@ impl<'r, 't, G: Grammar> Parser<'r, 't, G> {
 
     #[inline]
     pub fn advance(&mut self) -> Token {
-        let taken = self.token;
-        if let Some(&next) = self.tokens.get(self.at + 1) {
+        let taken = *self.token;
+        if let Some(next) = self.tokens.get(self.at + 1) {
             (self.at, self.token) = (self.at + 1, next);
         }
         taken
@@ -261,15 +261,10 @@ impl<'r, 't, G: Grammar> Parser<'r, 't, G> {
     }
 
     /// `operand {operator operand}`, by Pratt's method. Every operator is left-associative.
-    #[inline]
-    pub fn binary(&mut self) -> Parsed<&'t G::Expr<'t>> {
-        self.binary_above(0)
-    }
-
     #[inline(always)]
-    fn binary_above(&mut self, floor: u8) -> Parsed<&'t G::Expr<'t>> {
+    pub fn binary(&mut self) -> Parsed<&'t G::Expr<'t>> {
         let first = G::operand(self)?;
-        if self.power() > floor { self.links(first, floor) } else { Ok(first) }
+        if self.power() > 0 { self.links(first, 0) } else { Ok(first) }
     }
 
     #[inline]
@@ -277,15 +272,17 @@ impl<'r, 't, G: Grammar> Parser<'r, 't, G> {
         self.grammar.precedence().0[self.token.kind as usize]
     }
 
+    /// The operators that bind more tightly than `floor`, of which the next token is one.
     fn links(&mut self, first: &'t G::Expr<'t>, floor: u8) -> Parsed<&'t G::Expr<'t>> {
-        let mut links = self.vec_for(6);
-        while self.power() > floor {
-            let (power, operator) = (self.power(), self.advance());
-            links.push(Link {
-                operator: operator.kind,
-                position: operator.span.start,
-                operand: self.binary_above(power)?,
-            });
+        let (mut links, mut power) = (self.vec_for(6), self.power());
+        while power > floor {
+            let operator = self.advance();
+            let (mut operand, mut next_power) = (G::operand(self)?, self.power());
+            if next_power > power {
+                (operand, next_power) = (self.links(operand, power)?, self.power());
+            }
+            links.push(Link { operator: operator.kind, position: operator.span.start, operand });
+            power = next_power;
         }
         Ok(self.arena.alloc(G::chain(first, links.into_bump_slice())))
     }
@@ -306,6 +303,7 @@ impl<'r, 't, G: Grammar> Parser<'r, 't, G> {
         if self.eat(Kind::Body) {
             return Ok((Body::Skipped, first));
         }
+        self.assigned.reserve(2 * STATEMENTS_EXPECTED);
         let block = G::block(self)?;
         let assigned = std::mem::replace(&mut self.assigned, ArenaVec::new_in(self.arena)).into_bump_slice();
         Ok((Body::Parsed { block, assigned }, self.since(first)))

@@ -46,7 +46,7 @@ impl<G: Grammar> Parser<'_, '_, G> {
         }
         let names = header[..length].iter().filter(|token| token.kind == Kind::Identifier);
         names.for_each(|token| self.problems.suspect(token.name));
-        (self.at, self.token) = (start + length, header[length]);
+        (self.at, self.token) = (start + length, &header[length]);
         Ok(())
     }
 
@@ -74,7 +74,7 @@ impl<G: Grammar> Parser<'_, '_, G> {
         }
         self.suggest_keyword(start);
         self.at = if self.problems.is_closed() { self.tokens.len() - 1 } else { start };
-        self.token = self.tokens[self.at];
+        self.token = &self.tokens[self.at];
         let mut semicolons_in_header = if self.is_at(Kind::For) { 3 } else { 0 };
         let (mut depth, may_have_else) = (0, matches!(self.token.kind, Kind::If | Kind::IfNonNull | Kind::Else));
         loop {

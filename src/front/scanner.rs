@@ -1,11 +1,12 @@
 //! Runs a language's automaton over a stretch of text, and fills a buffer with tokens.
 
-use super::lanes::{LANES, Lanes, WINDOW, Window};
+use super::lanes::{self, Lanes, WINDOW, Window};
 use super::literal::Quoting;
-use super::names::{Name, Names};
-use super::openings::{Automaton, Openings};
+use super::names::Names;
+use super::openings::{Automaton, Opening, Openings};
 use super::problems::Problems;
 use super::token::{Kind, Token};
+use super::tokens::Tokens;
 use super::{skim, stray};
 use crate::source::{Problem, Span};
 
@@ -34,7 +35,7 @@ pub struct Scanner<'s> {
     pub lexicon: &'static Lexicon,
     pub names: Names<'s>,
     /// The latest scan. It ends in [`Kind::End`].
-    pub tokens: Vec<Token>,
+    pub tokens: Tokens,
     pub problems: Problems,
     openings: Openings,
 }
@@ -45,7 +46,7 @@ impl<'s> Scanner<'s> {
             text,
             lexicon,
             names: Names::new(lexicon.keywords),
-            tokens: Vec::new(),
+            tokens: Tokens::default(),
             problems: Problems::default(),
             openings: Openings::new(),
         }
@@ -59,84 +60,81 @@ impl<'s> Scanner<'s> {
         let (text, mut offset) = (&self.text[..span.end as usize], span.start as usize);
         self.tokens.clear();
         while offset < text.len() {
-            offset = match Window::at(self.text.as_bytes(), offset) {
-                Some(window) => self.scan_window(window, text, offset, depth),
-                None => self.scan_token(text, offset, depth),
-            };
+            let mut is_stuck = true;
+            if let Some(window) = Window::at(self.text.as_bytes(), offset) {
+                (offset, is_stuck) = self.scan_window(window, offset, text.len() - offset);
+            }
+            if is_stuck && offset < text.len() {
+                offset = self.scan_token(text, offset, depth);
+            }
         }
-        let last = self.tokens.last().map_or(span.start, |token| token.span.end);
-        self.tokens.push(Token { kind: Kind::End, name: Name::default(), span: Span { start: last, end: last } });
+        self.tokens.name_words(self.text, &mut self.names);
+        let last = self.tokens.as_slice().last().map_or(span.start, |token| token.span.end);
+        self.tokens.push(Token::unnamed(Kind::End, Span { start: last, end: last }));
     }
 
-    /// Takes the tokens of `text` that start in the window at `base`, and gives the place to go on from.
+    /// Takes the usual tokens among the first `length` bytes of the window at `base`. Gives the place to go on from,
+    /// and whether only the automaton can.
     ///
-    /// Their starts are found together, as in simdjson, so that no token has to wait for the length of the last.
+    /// Their bounds are found together, as in simdjson, so that no token has to wait for the one before it.
     #[inline(always)]
-    fn scan_window(&mut self, window: Window, text: &'s str, base: usize, depth: Depth) -> usize {
-        let from = |position: usize| u64::MAX.unbounded_shl(position as u32);
-        let visible = !window.bits(|lanes| lanes.matching([b' ', b'\n', b'\t'])) & !from(text.len() - base);
-        let words = window.bits(Lanes::word_bytes);
-        let (mut starts, mut end) = (visible & !(words & words << 1), base);
-        let body_opener = if depth == Depth::Outline { Kind::LeftBrace } else { Kind::End };
-        while starts != 0 {
-            let position = starts.trailing_zeros() as usize % WINDOW;
-            let (start, lanes, opening) =
-                (base + position, window.lanes(position), [window.0[position], window.0[position + 1]]);
-            let known = if words >> position & 1 == 0 {
-                let found =
-                    self.openings.get(opening).filter(|&(kind, _)| kind > Kind::Identifier && kind != body_opener);
-                found.map(|(kind, length)| {
-                    starts &= !(u64::from(length & 2) << position);
-                    (kind, Name::default(), length.into())
-                })
-            } else if opening[0].is_ascii_digit() {
-                let digits = lanes.digit_count();
-                (digits < LANES && digits == lanes.word_length()).then_some((Kind::IntLiteral, Name::default(), digits))
-            } else {
-                let found =
-                    self.openings.get(opening).filter(|(kind, _)| matches!(kind, Kind::Identifier | Kind::StructName));
-                found.map(|(kind, _)| self.names.read(lanes, self.text, start, kind))
-            };
-            let Some((kind, name, length)) = known else {
-                end = self.scan_token(text, start, depth);
-                // The token may have ended in the middle of a word.
-                starts = starts & from(end - base) | visible & from(end - base) & !from(end - base + 1);
-                continue;
-            };
-            (starts, end) = (starts & (starts - 1), start + length);
-            self.tokens.push(Token { kind, name, span: Span::new(start, end) });
-        }
-        end.max(base + WINDOW)
+    fn scan_window(&mut self, window: Window, base: usize, length: usize) -> (usize, bool) {
+        const LAST: usize = WINDOW - 1;
+        let visible = !window.bits(Lanes::blanks);
+        let visible = visible & !u64::MAX.unbounded_shl(length.min(WINDOW) as u32);
+        let (words, digits) = (window.bits(Lanes::word_bytes), window.bits(Lanes::digits));
+        // The last byte ends the loop below, whatever it is.
+        let mut firsts = visible & !(words & words << 1) | 1 << LAST;
+        let mut lasts = visible & !(words & words >> 1) | 1 << LAST;
+        // A carry runs from the start of each number to its end.
+        let letters_after_numbers = digits.wrapping_add(digits & firsts) & words & !digits;
+        let limit = (letters_after_numbers | window.bits(Lanes::non_ascii) | 1 << LAST).trailing_zeros() as usize;
+        let (openings, mut stop) = (self.openings.table(), (0, 0));
+        self.tokens.extend(|| {
+            let (first, last) = (firsts.trailing_zeros() as usize % WINDOW, lasts.trailing_zeros() as usize);
+            let Opening { kind, length } = openings([window.0[first], window.0[first + 1]]);
+            let end = last + usize::from(length);
+            if end >= limit {
+                stop = (first, end);
+                return None;
+            }
+            (firsts, lasts) = (firsts & (firsts - 1), lasts & (lasts - 1));
+            if length == 2 {
+                (firsts, lasts) = (firsts & (firsts - 1), lasts & (lasts - 1));
+            }
+            Some(Token::unnamed(kind, Span::new(base + first, base + end)))
+        });
+        let (first, end) = stop;
+        let is_cut_off = first == LAST || limit == LAST && end <= WINDOW + 1 && first > 0;
+        (base + first, !is_cut_off)
     }
 
     /// Asks the automaton about the text at `offset`, and gives the end of what it has dealt with.
     #[inline(never)]
     fn scan_token(&mut self, text: &'s str, offset: usize, depth: Depth) -> usize {
         let Some(found) = (self.lexicon.automaton)(&text[offset..]) else { return text.len() };
-        self.openings.learn(&text[offset..], found);
-        let (start, mut end, mut kind, mut name) =
-            (offset + found.start, offset + found.end, found.kind, Name::default());
-        match kind {
-            Kind::Identifier | Kind::StructName => {
-                let length;
-                (kind, name, length) = self.names.read(Lanes::at(text.as_bytes(), start), self.text, start, kind);
-                end = start + length;
-            }
-            Kind::LeftBrace if depth == Depth::Outline && self.is_before_body() => {
-                (kind, end) = (Kind::Body, skim::body_end(text, start, self.lexicon));
-            }
-            _ if kind <= Kind::StringLiteral => match self.read_on(text, start, kind) {
+        let (start, mut end, mut kind) = (offset + found.start, offset + found.end, found.kind);
+        let may_open_body = kind == Kind::LeftBrace && depth == Depth::Outline;
+        if !may_open_body {
+            self.openings.learn(&text[offset..], found);
+        }
+        if kind.is_name() {
+            end = lanes::word_end(text.as_bytes(), start);
+        } else if may_open_body && self.is_before_body() {
+            (kind, end) = (Kind::Body, skim::body_end(text, start, self.lexicon));
+        } else if kind <= Kind::StringLiteral {
+            match self.read_on(text, start, kind) {
                 (skipped, false) => return skipped,
                 (literal_end, true) => end = literal_end,
-            },
-            _ => {}
+            }
         }
-        self.tokens.push(Token { kind, name, span: Span::new(start, end) });
+        self.tokens.push(Token::unnamed(kind, Span::new(start, end)));
         end
     }
 
-    fn is_before_body(&self) -> bool {
-        self.tokens.last().is_some_and(|last| self.lexicon.before_body.contains(&last.kind))
+    fn is_before_body(&mut self) -> bool {
+        self.tokens.name_words(self.text, &mut self.names);
+        self.tokens.as_slice().last().is_some_and(|last| self.lexicon.before_body.contains(&last.kind))
     }
 
     /// Finds the end of what the automaton has only seen the start of, and tells whether it is a token of that kind.
@@ -163,7 +161,7 @@ impl<'s> Scanner<'s> {
                 let span = problem.span;
                 self.problems.add(problem);
                 if !text[span.range()].chars().all(stray::is_blank) {
-                    self.tokens.push(Token { kind: Kind::Invalid, name: Name::default(), span });
+                    self.tokens.push(Token::unnamed(Kind::Invalid, span));
                 }
                 (span.end as usize, false)
             }

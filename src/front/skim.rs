@@ -1,6 +1,6 @@
 //! Finds the ends of comments, quoted text and function bodies without making tokens of them.
 
-use super::lanes::{Window, padded};
+use super::lanes::{Lanes, WINDOW, Window, padded};
 use super::literal::Quoting;
 use super::scanner::Lexicon;
 
@@ -54,41 +54,25 @@ pub fn body_end(text: &str, start: usize, lexicon: &Lexicon) -> usize {
                 Window(&tail)
             }
         };
-        // The last byte is left to the next step, which can see what follows it.
-        let comments =
-            window.bits(|lanes| lanes.matching([b'/'])) & window.bits(|lanes| lanes.matching([b'/', b'*'])) >> 1;
-        let plain = (comments | window.bits(|lanes| lanes.matching([b'"', b'\''])) | 1 << 63).trailing_zeros();
-        let before = (1 << plain) - 1;
-        let (opening, closing) = (
-            window.bits(|lanes| lanes.matching([b'{'])) & before,
-            window.bits(|lanes| lanes.matching([b'}'])) & before,
-        );
-        if closing.count_ones() >= depth
-            && let Some(length) = length_to_close(opening, closing, depth)
-        {
-            return at + length;
+        let (base, mut marks) = (at, window.bits_of_pairs(Lanes::landmarks));
+        at += WINDOW;
+        while marks != 0 {
+            let mark = base + marks.trailing_zeros() as usize;
+            if bytes[mark] < b'{' {
+                at = match bytes[mark..] {
+                    [b'/', b'/', ..] => line_end(text, mark),
+                    [b'/', ..] => comment_end(text, mark, lexicon.comments_nest).unwrap_or(text.len()),
+                    _ => quoted_end(text, mark, &lexicon.quoting).unwrap_or_else(|stop| stop),
+                };
+                break;
+            }
+            // The two braces lie on either side of `|`.
+            depth += i32::from(b'|') - i32::from(bytes[mark]);
+            if depth == 0 {
+                return mark + 1;
+            }
+            marks &= marks - 1;
         }
-        depth = depth + opening.count_ones() - closing.count_ones();
-        at = bytes.len().min(at + plain as usize);
-        at = match bytes[at..] {
-            [b'/', b'/', ..] => line_end(text, at),
-            [b'/', b'*', ..] => comment_end(text, at, lexicon.comments_nest).unwrap_or(text.len()),
-            [b'"' | b'\'', ..] => quoted_end(text, at, &lexicon.quoting).unwrap_or_else(|stop| stop),
-            _ => at,
-        };
     }
     text.len()
-}
-
-/// Given a bit for each brace, how many bytes it takes to close `depth` levels.
-fn length_to_close(opening: u64, mut closing: u64, mut depth: u32) -> Option<usize> {
-    while closing != 0 {
-        let position = closing.trailing_zeros();
-        depth = depth.wrapping_sub(1);
-        if depth.wrapping_add((opening & ((1 << position) - 1)).count_ones()) == 0 {
-            return Some(position as usize + 1);
-        }
-        closing &= closing - 1;
-    }
-    None
 }

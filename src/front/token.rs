@@ -11,6 +11,19 @@ pub struct Token {
     pub span: Span,
 }
 
+impl Token {
+    #[inline(always)]
+    pub fn unnamed(kind: Kind, span: Span) -> Self {
+        Self { kind, name: Name::default(), span }
+    }
+}
+
+impl Default for Token {
+    fn default() -> Self {
+        Self::unnamed(Kind::End, Span::default())
+    }
+}
+
 /// A name where it is written.
 #[derive(Clone, Copy)]
 pub struct Ident {
@@ -66,6 +79,12 @@ kinds! {
 
 impl Kind {
     pub const COUNT: usize = Self::OrElse as usize + 1;
+
+    /// Whether the lexers give this kind to words.
+    #[inline(always)]
+    pub fn is_name(self) -> bool {
+        matches!(self, Self::StructName | Self::Identifier)
+    }
 
     pub fn is_keyword(self) -> bool {
         (Self::Bool..=Self::While).contains(&self)

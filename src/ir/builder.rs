@@ -103,20 +103,30 @@ impl Builder {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn read(&mut self, variable: Variable) -> Value {
         match self.storage {
             Storage::Values => self.variables.value(variable.0),
-            Storage::Frame => self.writer.load(self.variables.ty(variable.0), self.home(variable), Flags::SAFE),
+            Storage::Frame => self.read_home(variable),
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn assign(&mut self, variable: Variable, value: Value) {
         match self.storage {
             Storage::Values => self.variables.assign(variable.0, value),
-            Storage::Frame => self.writer.store(self.variables.ty(variable.0), self.home(variable), value, Flags::SAFE),
+            Storage::Frame => self.write_home(variable, value),
         }
+    }
+
+    #[inline(never)]
+    fn read_home(&mut self, variable: Variable) -> Value {
+        self.writer.load(self.variables.ty(variable.0), self.home(variable), Flags::SAFE)
+    }
+
+    #[inline(never)]
+    fn write_home(&mut self, variable: Variable, value: Value) {
+        self.writer.store(self.variables.ty(variable.0), self.home(variable), value, Flags::SAFE);
     }
 
     fn home(&self, variable: Variable) -> Memory {

@@ -56,14 +56,17 @@ impl Writer {
 
     #[inline(always)]
     pub fn binary(&mut self, op: Op, ty: Type, a: Value, b: Value) -> Value {
-        if a.is_inst() & b.is_inst()
-            && (a != b) & (self.function[a].op != Op::Constant) & (self.function[b].op != Op::Constant)
-        {
-            return self.emit(Inst::new(op, ty, a, b));
+        if a.is_inst() && self.function[a].op != Op::Constant {
+            match b.as_inline() {
+                Some(constant) => return self.binary_constant(op, ty, a, constant.into()),
+                None if (a != b) & (self.function[b].op != Op::Constant) => return self.emit(Inst::new(op, ty, a, b)),
+                None => {}
+            }
         }
         self.fold_binary(op, ty, a, b)
     }
 
+    #[inline(never)]
     fn fold_binary(&mut self, op: Op, ty: Type, a: Value, b: Value) -> Value {
         match (self.function.constant(a), self.function.constant(b)) {
             (Some(x), Some(y)) => match evaluate(op, ty, x, y) {
@@ -97,12 +100,13 @@ impl Writer {
         {
             return self.binary_constant(op, ty, inner, both);
         }
-        if let (Op::Mul, Some(exponent)) = (op, log2(c)) {
-            return self.binary_constant(Op::Shl, ty, a, exponent);
-        }
-        if let (Op::Xor, 1, Some(compare)) = (op, c, self.function.defined_by(a, Op::Compare)) {
+        if (op == Op::Xor) & (c == 1)
+            && let Some(compare) = self.function.defined_by(a, Op::Compare)
+        {
             return self.compare(ty, compare.test().negated());
         }
+        let is_shift = (op == Op::Mul) & (c > 0) & (c & c.wrapping_sub(1) == 0);
+        let (op, c) = select_unpredictable(is_shift, (Op::Shl, c.trailing_zeros().into()), (op, c));
         let c = self.constant(c);
         self.emit(Inst::new(op, ty, a, c))
     }
@@ -206,6 +210,7 @@ impl Writer {
         }
     }
 
+    #[inline(always)]
     pub fn load(&mut self, ty: Type, memory: Memory, flags: Flags) -> Value {
         if let Some(store) = self.function.insts.last().filter(|last| last.op == Op::Store && last.memory() == memory)
             && !self.keeps_jumps
@@ -215,19 +220,23 @@ impl Writer {
         self.access(Inst::unary(Op::Load, ty, Value::ZERO).with_flags(flags), memory)
     }
 
+    #[inline(always)]
     pub fn store(&mut self, ty: Type, memory: Memory, value: Value, flags: Flags) {
         self.access(Inst::unary(Op::Store, ty, value).with_flags(flags), memory);
     }
 
-    #[inline]
+    #[inline(always)]
     fn access(&mut self, inst: Inst, memory: Memory) -> Value {
         let memory = self.fold_memory(memory);
         self.emit(inst.with_memory(memory))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn fold_memory(&mut self, memory: Memory) -> Memory {
-        if memory.index == Value::ZERO { Memory { scale: 0, ..memory } } else { self.fold_index(memory) }
+        match memory.index.as_inline().and_then(|index| memory.advanced(index.into())) {
+            Some(unindexed) => Memory { index: Value::ZERO, scale: 0, ..unindexed },
+            None => self.fold_index(memory),
+        }
     }
 
     fn fold_index(&mut self, memory: Memory) -> Memory {

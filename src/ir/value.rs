@@ -30,7 +30,12 @@ impl Value {
     /// A bit for each of `values` that is the result of an instruction.
     #[inline(always)]
     pub fn insts_among(values: [Self; 4]) -> u8 {
-        wide::i32x4::new(values.map(|value| value.0 as i32)).move_mask() as u8 ^ 0b1111
+        Self::lanes(values).move_mask() as u8 ^ 0b1111
+    }
+
+    #[inline(always)]
+    pub fn lanes(values: [Self; 4]) -> wide::i32x4 {
+        wide::i32x4::new(values.map(|value| value.0 as i32))
     }
 
     pub fn index(self) -> usize {

@@ -42,10 +42,10 @@ fn verdict(plant: impl FnOnce(&mut Allocation)) -> Result<(), String> {
     let operands = |args: [Value; 4]| args.iter().rev().fold(0, |mask, arg| mask << 1 | u8::from(arg.is_inst()));
     let demands: Vec<_> =
         function.insts.iter().map(|inst| Demand { operands: operands(inst.args), ..Demand::default() }).collect();
-    let mut allocator = Allocator::default();
-    allocator.allocate(&function, &demands, &MACHINE);
-    plant(&mut allocator.allocation);
-    check(&function, &demands, &MACHINE, &allocator.allocation)
+    let mut allocation = Allocation::default();
+    Allocator::default().allocate(&function, &demands, &MACHINE, &mut allocation);
+    plant(&mut allocation);
+    check(&function, &demands, &MACHINE, &allocation)
 }
 
 #[test]

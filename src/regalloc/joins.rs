@@ -1,5 +1,7 @@
 //! Chooses what the registers hold when a block is entered.
 
+use wide::{CmpLt, i32x4};
+
 use super::choices::BEYOND_LOOP;
 use super::scan::Scan;
 use super::state::State;
@@ -38,13 +40,13 @@ impl Scan<'_> {
     }
 
     fn inherit(&mut self, inherited: &State, start: u32) {
-        self.state = *inherited;
-        for reg in inherited.busy.iter() {
-            let range = self.range(inherited.holders[reg.index()]);
-            range.register = reg;
-            let dead = RegSet::only(reg).only_if(range.end < start);
-            self.state.busy = self.state.busy - dead;
+        for reg in (inherited.busy - inherited.shared_with(&self.state)).iter() {
+            self.note_holder(reg, inherited.holders[reg.index()]);
         }
+        let dead = RegSet::by_fours(|four| {
+            i32x4::new(four.map(|reg| self.ends[reg] as i32)).cmp_lt(i32x4::splat(start as i32))
+        });
+        self.state = State { busy: inherited.busy - dead, ..*inherited };
     }
 
     /// Drops what another edge would have to load, unless the loop around the join wants it.

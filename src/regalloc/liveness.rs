@@ -139,7 +139,7 @@ impl Liveness {
         let ranges = &mut self.ranges[..];
         let (insts, demands) = (&around.function.insts[..ranges.len()], &demands[..ranges.len()]);
         let cells = &mut self.uses.as_chunks_mut::<2>().0[..ranges.len()];
-        for at in positions.rev() {
+        for at in (positions.start..positions.end.min(ranges.len())).rev() {
             let (inst, demand, Range { end, group, .. }) = (&insts[at], demands[at], ranges[at]);
             let clobbered = self.clobbers.before(end);
             ranges[at].clobbered |= clobbered;

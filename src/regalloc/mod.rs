@@ -53,30 +53,16 @@ pub struct Demand {
     pub clobbers: RegSet,
 }
 
-/// The number of an operand. As an enum, it indexes with no bounds check.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Operand {
-    A,
-    B,
-    C,
-    D,
-}
-
 impl Demand {
     /// The first and the last operand, if there are one or two and nothing is destroyed. Doing one twice is quicker
     /// than finding out.
     #[inline(always)]
     fn plain_pair(self) -> Option<[usize; 2]> {
-        use Operand::*;
-        #[rustfmt::skip]
-        const PAIRS: [Option<[Operand; 2]>; 16] = [
-            None,         Some([A, A]), Some([B, B]), Some([A, B]),
-            Some([C, C]), Some([A, C]), Some([B, C]), None,
-            Some([D, D]), Some([A, D]), Some([B, D]), None,
-            Some([C, D]), None,         None,         None,
-        ];
-        let pair = PAIRS[usize::from(self.operands) % PAIRS.len()].filter(|_| self.clobbers.is_empty());
-        pair.map(|pair| pair.map(|operand| operand as usize))
+        /// A bit for each mask that has one or two bits.
+        const PLAIN_MASKS: u32 = 0b0001_0111_0111_1110;
+        let mask = u32::from(self.operands % 16);
+        (PLAIN_MASKS >> mask & 1 != 0 && self.clobbers.is_empty())
+            .then(|| [mask.trailing_zeros() as usize % 4, (mask | 1).ilog2() as usize])
     }
 
     fn operands(self) -> impl Iterator<Item = usize> {
@@ -146,6 +132,18 @@ struct BlockMoves {
 }
 
 impl Allocation {
+    fn reset(&mut self, insts: usize) {
+        self.assignments.clear();
+        self.assignments.resize(insts, Assignment::default());
+        self.homes.clear();
+        self.homes.resize(insts, Home::None);
+        self.edits.clear();
+        self.edge_moves.clear();
+        self.blocks.clear();
+        (self.used, self.outgoing_count) = (RegSet::EMPTY, 0);
+        (self.makes_calls, self.allocates) = (false, false);
+    }
+
     pub fn edits(&self, block: BlockId) -> &[(u32, Move)] {
         &self.edits[self.blocks[block.index()].edits.clone()]
     }
@@ -168,16 +166,22 @@ pub struct Allocator {
     states: Vec<state::BlockStates>,
     moves: moves::ParallelMoves,
     spilled: Vec<Value>,
-    pub allocation: Allocation,
 }
 
 impl Allocator {
-    pub fn allocate(&mut self, function: &Function, demands: &[Demand], machine: &Machine) {
+    /// Replaces the contents of `allocation`.
+    pub fn allocate(
+        &mut self,
+        function: &Function,
+        demands: &[Demand],
+        machine: &Machine,
+        allocation: &mut Allocation,
+    ) {
         self.liveness.compute(function, demands, machine);
-        let mut scan = scan::Scan::new(std::mem::take(self), function, demands, *machine);
+        allocation.reset(function.insts.len());
+        let mut scan = scan::Scan::new(self, allocation, function, demands, *machine);
         scan.run();
         scan.resolve_edges();
-        *self = scan.into_buffers();
-        slots::assign(function, &self.liveness, &mut self.spilled, &mut self.allocation);
+        slots::assign(function, &self.liveness, &mut self.spilled, allocation);
     }
 }

@@ -16,7 +16,7 @@ impl Scan<'_> {
         let (ranges, state) = (&mut self.liveness.ranges[..], &mut self.state);
         let (insts, demands) = (&self.function.insts[..ranges.len()], &self.demands[..ranges.len()]);
         let assignments = &mut self.allocation.assignments[..ranges.len()];
-        for at in positions {
+        for at in positions.start..positions.end.min(ranges.len()) {
             let inst = &insts[at];
             let Some([first, last]) = demands[at].plain_pair() else {
                 if (inst.op < Op::Param) | (inst.op == Op::Phi) {
@@ -43,6 +43,7 @@ impl Scan<'_> {
                 state.busy = busy;
                 continue;
             }
+            let end = own.end;
             let (safe, group) = (allocatable - (busy | own.clobbered & heeded), own.group as usize);
             let preferred = &mut ranges[group].preferred;
             let overwritten = [in_first.only_if(first == 0), in_last.only_if(inst.op.is_commutative())];
@@ -51,7 +52,7 @@ impl Scan<'_> {
             };
             *preferred = preferred.or(RegSet::only(reg));
             (state.busy, state.holders[reg.index()]) = (busy | RegSet::only(reg), Value::of(at));
-            (ranges[at].register, assignment.result) = (reg, Some(reg));
+            (ranges[at].register, assignment.result, self.ends[reg.index()]) = (reg, Some(reg), end);
         }
         None
     }

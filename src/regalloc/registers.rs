@@ -62,6 +62,13 @@ impl RegSet {
         Self(SETS[reg.index()])
     }
 
+    /// The registers that pass a test, which is made of four at a time and takes no branch.
+    #[inline(always)]
+    pub fn by_fours(test: impl Fn([usize; 4]) -> wide::i32x4) -> Self {
+        let part = |first: usize| (test([first, first + 1, first + 2, first + 3]).move_mask() as u16) << first;
+        Self(part(0) | part(4) | part(8) | part(12))
+    }
+
     pub fn is_empty(self) -> bool {
         self.0 == 0
     }

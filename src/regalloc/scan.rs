@@ -26,17 +26,18 @@ impl Reads {
     }
 }
 
-/// It owns its buffers for the while, so that the compiler can see that nothing else writes to them.
 pub struct Scan<'a> {
     pub function: &'a Function,
     pub demands: &'a [Demand],
     pub machine: Machine,
-    pub liveness: Liveness,
-    pub states: Vec<BlockStates>,
-    pub moves: ParallelMoves,
-    spilled: Vec<Value>,
-    pub allocation: Allocation,
+    pub liveness: &'a mut Liveness,
+    pub states: &'a mut Vec<BlockStates>,
+    pub moves: &'a mut ParallelMoves,
+    spilled: &'a mut Vec<Value>,
+    pub allocation: &'a mut Allocation,
     pub state: State,
+    /// By busy register, where the range of its value ends.
+    pub ends: [u32; Reg::COUNT],
     pub in_loop: Option<&'a Loop>,
     /// The registers that the current loop's header has filled, which new values had better leave alone.
     pub reserved: RegSet,
@@ -48,19 +49,15 @@ pub struct Scan<'a> {
 const EARLY_EXIT_INSTS: u32 = 24;
 
 impl<'a> Scan<'a> {
-    pub fn new(buffers: Allocator, function: &'a Function, demands: &'a [Demand], machine: Machine) -> Self {
-        let Allocator { liveness, mut states, moves, mut spilled, mut allocation } = buffers;
+    pub fn new(
+        buffers: &'a mut Allocator,
+        allocation: &'a mut Allocation,
+        function: &'a Function,
+        demands: &'a [Demand],
+        machine: Machine,
+    ) -> Self {
+        let Allocator { liveness, states, moves, spilled } = buffers;
         states.clear();
-        spilled.clear();
-        allocation.assignments.clear();
-        allocation.assignments.resize(function.insts.len(), Assignment::default());
-        allocation.homes.clear();
-        allocation.homes.resize(function.insts.len(), Home::None);
-        allocation.edits.clear();
-        allocation.edge_moves.clear();
-        allocation.blocks.clear();
-        (allocation.used, allocation.outgoing_count) = (RegSet::EMPTY, 0);
-        (allocation.makes_calls, allocation.allocates) = (false, false);
         let (state, in_loop, reserved) = (State::EMPTY, None, RegSet::EMPTY);
         let entry = &function.blocks[0];
         let is_exit = |edge: &Edge| {
@@ -80,14 +77,10 @@ impl<'a> Scan<'a> {
             spilled,
             allocation,
             state,
+            ends: [0; Reg::COUNT],
             in_loop,
             reserved,
         }
-    }
-
-    pub fn into_buffers(self) -> Allocator {
-        let Self { liveness, states, moves, spilled, allocation, .. } = self;
-        Allocator { liveness, states, moves, spilled, allocation }
     }
 
     #[inline(never)]
@@ -95,7 +88,8 @@ impl<'a> Scan<'a> {
         let function = self.function;
         for block in function.block_ids() {
             self.enter(block);
-            let (entry, first_edit) = (self.state, self.allocation.edits.len());
+            self.states.push(BlockStates { entry: self.state, exit: State::EMPTY });
+            let first_edit = self.allocation.edits.len();
             let (mut next, last) = (function[block].start as usize, function[block].last());
             while let Some(at) = self.plain_instructions(next..last) {
                 let inst = &function.insts[at];
@@ -108,7 +102,7 @@ impl<'a> Scan<'a> {
                 next = at + 1;
             }
             self.terminator(last);
-            self.states.push(BlockStates { entry, exit: self.state });
+            self.states[block.index()].exit = self.state;
             let edits = first_edit..self.allocation.edits.len();
             self.allocation.blocks.push(BlockMoves { edits, ..BlockMoves::default() });
             if let Some(ended) = self.in_loop.filter(|around| around.latch == block) {
@@ -129,7 +123,13 @@ impl<'a> Scan<'a> {
         self.state.busy.insert(reg);
         self.state.holders[reg.index()] = value;
         self.allocation.used.insert(reg);
-        self.range(value).register = reg;
+        self.note_holder(reg, value);
+    }
+
+    #[inline(always)]
+    pub fn note_holder(&mut self, reg: Reg, value: Value) {
+        let range = &mut self.liveness.ranges[value.index()];
+        (range.register, self.ends[reg.index()]) = (reg, range.end);
     }
 
     pub fn release(&mut self, reg: Reg) {

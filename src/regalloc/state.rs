@@ -1,5 +1,7 @@
 //! What the registers hold at one place.
 
+use wide::{CmpEq, i32x4};
+
 use super::{Reg, RegSet};
 use crate::ir::Value;
 
@@ -18,18 +20,19 @@ impl State {
     }
 
     pub fn find(&self, value: Value) -> Option<Reg> {
-        (self.matching(|index| self.holders[index] == value) & self.busy).first()
+        let holding = RegSet::by_fours(|four| self.lanes(four).cmp_eq(Value::lanes([value; 4])));
+        (holding & self.busy).first()
     }
 
     /// The registers that hold the same value in both states.
+    #[inline(always)]
     pub fn shared_with(&self, other: &Self) -> RegSet {
-        self.matching(|index| self.holders[index] == other.holders[index]) & self.busy & other.busy
+        RegSet::by_fours(|four| self.lanes(four).cmp_eq(other.lanes(four))) & self.busy & other.busy
     }
 
-    /// Tries every register, which vectorises and takes no branch.
     #[inline(always)]
-    fn matching(&self, test: impl Fn(usize) -> bool) -> RegSet {
-        RegSet((0..Reg::COUNT).fold(0, |set, index| set | u16::from(test(index)) << index))
+    fn lanes(&self, registers: [usize; 4]) -> i32x4 {
+        Value::lanes(registers.map(|reg| self.holders[reg]))
     }
 }
 

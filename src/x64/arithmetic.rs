@@ -20,16 +20,55 @@ fn alu_for(op: Op) -> Alu {
 }
 
 impl Emitter<'_, '_> {
-    /// Deals with the most usual instruction: arithmetic from `Add` to `Xor` on two registers.
+    /// Deals with the most usual instructions, which compute a register from a register and one other operand.
     #[inline(always)]
     pub(super) fn plain_arithmetic(&mut self, inst: &Inst, assignment: &Assignment) -> bool {
-        let is_plain = (Op::Add..=Op::Xor).contains(&inst.op) & matches!(inst.fused, Fused::No);
-        let (true, Some(to), [Some(a), Some(b), ..]) = (is_plain, assignment.result, assignment.operands) else {
+        let is_plain = (Op::Add..=Op::Shl).contains(&inst.op);
+        let (true, Some(to), [Some(a), b, ..]) = (is_plain, assignment.result, assignment.operands) else {
             return false;
         };
+        match (matches!(inst.fused, Fused::No) & (inst.op != Op::Shl), b) {
+            (true, Some(b)) => self.on_registers(inst, to, a, b),
+            _ if inst.args[1].is_inst() => self.on_memory(inst, assignment, to, a),
+            _ => self.on_immediate(inst, to, a),
+        }
+    }
+
+    #[inline(never)]
+    fn on_memory(&mut self, inst: &Inst, assignment: &Assignment, to: Reg, a: Reg) -> bool {
+        if !matches!(inst.fused, Fused::Load) {
+            return false;
+        }
+        let place = self.memory(inst, assignment);
+        if (a != to) & place.uses(to) {
+            return false;
+        }
+        self.buffer.move_register(inst.ty, to, a);
+        self.buffer.combine(inst.op, inst.ty, to, place);
+        true
+    }
+
+    #[inline(never)]
+    fn on_immediate(&mut self, inst: &Inst, to: Reg, a: Reg) -> bool {
+        let (a, b) = (Operand::reg(a), Operand::Immediate(inst.args[1].immediate()));
+        match inst.op {
+            _ if !matches!(inst.fused, Fused::No) => return false,
+            Op::Add => self.binary_inline(Op::Add, inst.ty, to, a, b),
+            Op::Mul => self.binary_inline(Op::Mul, inst.ty, to, a, b),
+            Op::Shl => self.shift(Shift::Shl, inst.ty, to, a, b),
+            _ => return false,
+        }
+        true
+    }
+
+    #[inline(always)]
+    fn on_registers(&mut self, inst: &Inst, to: Reg, a: Reg, b: Reg) -> bool {
         let (a, b) = select_unpredictable(inst.op.is_commutative() & (b == to), (b, a), (a, b));
         if (a != to) & ((b == to) | (inst.op == Op::Add)) {
-            return false;
+            if inst.op == Op::Add {
+                self.buffer.lea(inst.ty, to, Place::Indexed { base: a, index: b, scale: 0, offset: 0 });
+            }
+            return inst.op == Op::Add;
         }
         self.buffer.move_register(inst.ty, to, a);
         self.buffer.combine(inst.op, inst.ty, to, Place::Reg(b));
@@ -69,8 +108,14 @@ impl Emitter<'_, '_> {
         }
     }
 
-    #[inline]
-    pub(super) fn binary(&mut self, op: Op, ty: Type, to: Reg, mut a: Operand, mut b: Operand) {
+    #[inline(never)]
+    pub(super) fn binary(&mut self, op: Op, ty: Type, to: Reg, a: Operand, b: Operand) {
+        self.binary_inline(op, ty, to, a, b);
+    }
+
+    /// Where the operation and the kinds of operand are known, little of this is left.
+    #[inline(always)]
+    fn binary_inline(&mut self, op: Op, ty: Type, to: Reg, mut a: Operand, mut b: Operand) {
         if op.is_commutative() && (b == Operand::reg(to) || matches!(a, Operand::Immediate(_))) {
             (a, b) = (b, a);
         }
@@ -110,6 +155,7 @@ impl Emitter<'_, '_> {
         }
     }
 
+    #[inline(always)]
     pub(super) fn shift(&mut self, shift: Shift, ty: Type, to: Reg, a: Operand, count: Operand) {
         match (shift, a, count) {
             (Shift::Shl, Operand::Place(Place::Reg(base)), Operand::Immediate(1)) => {

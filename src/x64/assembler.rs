@@ -89,20 +89,23 @@ impl Buffer {
     /// Appends an operation on `reg` and `place`, and then the first `trailing` bytes of `immediate`.
     #[inline(always)]
     pub(super) fn put_form(&mut self, opcode: Opcode, ty: Type, reg: Reg, place: Place, immediate: i32, trailing: u32) {
-        if let Place::Reg(other) = place {
-            let (bytes, length) = self.pairs.splice(opcode, ty, reg, other, immediate);
-            self.put_short(bytes, length + trailing);
-        } else {
-            self.put_memory_form(opcode, ty, reg, place, immediate, trailing);
+        match place {
+            Place::Reg(other) => {
+                let (bytes, length) = self.pairs.splice(opcode, ty, reg, other, immediate);
+                self.put_short(bytes, length + trailing);
+            }
+            Place::Static { target, offset } => {
+                self.put_memory_form(opcode, ty, Operands::new(reg, place), immediate, trailing);
+                self.refer(target, offset, trailing);
+            }
+            _ => self.put_memory_form(opcode, ty, Operands::new(reg, place), immediate, trailing),
         }
     }
 
-    fn put_memory_form(&mut self, opcode: Opcode, ty: Type, reg: Reg, place: Place, immediate: i32, trailing: u32) {
-        let (rex, bytes, length) = Operands::new(reg, place).splice(opcode, ty);
+    #[inline(always)]
+    fn put_memory_form(&mut self, opcode: Opcode, ty: Type, operands: Operands, immediate: i32, trailing: u32) {
+        let (rex, bytes, length) = operands.splice(opcode, ty);
         self.put_parts(rex, bytes, length, immediate, trailing);
-        if let Place::Static { target, offset } = place {
-            self.refer(target, offset, trailing);
-        }
     }
 
     #[inline(always)]
@@ -122,7 +125,7 @@ impl Buffer {
         self.put_parts(encoding.bits as u8, (encoding.bits >> 8) as u64, encoding.length - 1, 0, 0);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn load(&mut self, ty: Type, to: Reg, from: Place) {
         self.put_plain(opcode!(mov eax, [rax]), ty, to, from);
     }
@@ -176,7 +179,7 @@ impl Buffer {
         self.put_plain(Opcode::of(Encoding { bits: sample.bits >> 8, ..sample }), Type::I64, to, from);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn lea(&mut self, ty: Type, to: Reg, address: Place) {
         self.put_plain(opcode!(lea eax, [rax]), ty, to, address);
     }
@@ -192,7 +195,7 @@ impl Buffer {
         self.put_plain(alu_opcode!(op, [rax], eax), ty, from, to);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn alu_immediate(&mut self, op: Alu, ty: Type, to: Place, immediate: i32) {
         self.put_with_shortest_immediate(alu_opcode!(op, DWORD [rax], DWORD 0), ty, RAX, to, immediate);
     }
@@ -211,7 +214,7 @@ impl Buffer {
         self.put_plain(opcode!(imul eax, [rax]), ty, to, by);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn multiply_immediate(&mut self, ty: Type, to: Reg, from: Place, by: i32) {
         self.put_with_shortest_immediate(opcode!(imul eax, [rax], DWORD 0), ty, to, from, by);
     }
@@ -227,7 +230,7 @@ impl Buffer {
     }
 
     /// Shifts by `count`, or else by `cl`.
-    #[inline]
+    #[inline(always)]
     pub fn shift(&mut self, op: Shift, ty: Type, reg: Reg, count: Option<u32>) {
         macro_rules! form {
             ($op:ident) => { if count.is_some() { opcode!($op eax, 2) } else { opcode!($op eax, cl) } };

@@ -151,7 +151,7 @@ impl Buffer {
         let mut copied = 0;
         code.text.reserve(self.offset(self.mark()) as usize + 16);
         for (index, gap) in self.gaps.iter().enumerate() {
-            code.text.extend_from_slice(&self.bytes[copied..gap.at as usize]);
+            append_start(&mut code.text, &self.bytes[copied..], gap.at as usize - copied);
             copied = gap.at as usize;
             match gap.filling {
                 Filling::Jump(cond, to) => {
@@ -160,7 +160,7 @@ impl Buffer {
                 Filling::Padding(_) => pad(&mut code.text, gap.size),
             }
         }
-        code.text.extend_from_slice(&self.bytes[copied..self.length]);
+        append_start(&mut code.text, &self.bytes[copied..], self.length - copied);
         let place = |&(end, reference): &(Mark, Reference)| Reference {
             offset: start + self.offset(end) - reference.offset,
             ..reference
@@ -215,6 +215,17 @@ impl Buffer {
             self.total_gaps();
         }
     }
+}
+
+/// Appends the first `length` of `bytes`. Copying too many of a fixed number is quicker than choosing how to copy few.
+#[inline(always)]
+fn append_start(text: &mut Vec<u8>, bytes: &[u8], length: usize) {
+    let end = text.len() + length;
+    match bytes.first_chunk::<96>() {
+        Some(chunk) if length <= chunk.len() => text.extend_from_slice(chunk),
+        _ => text.extend_from_slice(&bytes[..length]),
+    }
+    text.truncate(end);
 }
 
 fn append(text: &mut Vec<u8>, encoding: Encoding) {

@@ -41,7 +41,8 @@ impl Frame {
             self.size += self.depth() % 16;
         }
         self.frameless = 0;
-        if self.depth() > 8 {
+        // An early exit is not the only one.
+        if self.depth() > 8 && function.blocks.iter().filter(|block| block.edge_count == 0).count() > 1 {
             self.find_frameless(function, allocation);
         }
     }

@@ -63,8 +63,7 @@ impl<'a> Backend<'a> {
             self.selector.select(function, demands);
         }
         for (function, (demands, allocation)) in functions.iter().zip(&mut self.results) {
-            self.allocator.allocate(function, demands, &self.machine);
-            std::mem::swap(allocation, &mut self.allocator.allocation);
+            self.allocator.allocate(function, demands, &self.machine, allocation);
             #[cfg(debug_assertions)]
             if let Err(fault) = crate::regalloc::check(function, demands, &self.machine, allocation) {
                 panic!("wrong allocation of the function at byte {}: {fault}", function.span.start);

@@ -51,7 +51,7 @@ impl Emitter<'_, '_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn memory(&self, inst: &Inst, assignment: &Assignment) -> Place {
         let mut offset = inst.args[3].immediate();
         let base = match assignment.operands[1] {
@@ -80,7 +80,7 @@ impl Emitter<'_, '_> {
     }
 
     /// Leaves the flags as they are.
-    #[inline]
+    #[inline(always)]
     pub(super) fn copy(&mut self, ty: Type, to: Reg, from: Operand) {
         match from {
             Operand::Place(Place::Reg(reg)) => self.buffer.move_register(ty, to, reg),

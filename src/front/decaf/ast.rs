@@ -73,11 +73,17 @@ impl Declaration<'_> {
 }
 
 #[derive(Clone, Copy)]
+pub struct Parameter {
+    pub ident: Ident,
+    pub ty: Type,
+}
+
+#[derive(Clone, Copy)]
 pub struct Method<'t> {
     pub ident: Ident,
-    pub parameters: &'t [Declaration<'t>],
+    pub parameters: &'t [Parameter],
     pub result: Type,
-    pub body: Body<'t, Block<'t>>,
+    pub body: Body<'t, &'t Block<'t>>,
     pub body_span: Span,
 }
 
@@ -90,15 +96,15 @@ pub struct Block<'t> {
 
 #[derive(Clone, Copy)]
 pub enum Statement<'t> {
-    Assign(Assignment<'t>),
-    Call(Call<'t>),
+    Assign(&'t Assignment<'t>),
+    Call(&'t Call<'t>),
     If(&'t If<'t>),
     Loop(&'t Loop<'t>),
     /// These three have the span of their keyword.
-    Return(Span, Option<Expr<'t>>),
+    Return(Span, Option<&'t Expr<'t>>),
     Break(Span),
     Continue(Span),
-    Block(Block<'t>),
+    Block(&'t Block<'t>),
 }
 
 #[derive(Clone, Copy)]
@@ -113,27 +119,27 @@ pub struct Assignment<'t> {
     pub operator: Kind,
     pub operator_span: Span,
     /// `None` after `++` and `--`.
-    pub value: Option<Expr<'t>>,
+    pub value: Option<&'t Expr<'t>>,
 }
 
 #[derive(Clone, Copy)]
 pub struct Call<'t> {
     pub callee: Ident,
-    pub arguments: &'t [Expr<'t>],
+    pub arguments: &'t [&'t Expr<'t>],
 }
 
 pub struct If<'t> {
-    pub condition: Expr<'t>,
-    pub then: Block<'t>,
-    pub otherwise: Option<Block<'t>>,
+    pub condition: &'t Expr<'t>,
+    pub then: &'t Block<'t>,
+    pub otherwise: Option<&'t Block<'t>>,
 }
 
 /// A `for`, or with no assignments a `while`.
 pub struct Loop<'t> {
     pub start: &'t [Assignment<'t>],
-    pub condition: Expr<'t>,
+    pub condition: &'t Expr<'t>,
     pub step: &'t [Assignment<'t>],
-    pub body: Block<'t>,
+    pub body: &'t Block<'t>,
     pub assigned: Assigned,
 }
 
@@ -164,7 +170,7 @@ pub enum ExprKind<'t> {
     Not(&'t Expr<'t>),
     Chain(&'t Expr<'t>, &'t [Link<'t, Expr<'t>>]),
     /// A condition and its two alternatives.
-    Conditional(&'t [Expr<'t>; 3]),
+    Conditional([&'t Expr<'t>; 3]),
 }
 
 pub fn chain_span(first: &Expr, links: &[Link<Expr>]) -> Span {

@@ -111,7 +111,7 @@ impl Checker<'_, '_> {
             return self.untyped_arguments(call);
         }
         for (argument, parameter) in call.arguments.iter().zip(parameters) {
-            let found = self.expression(argument);
+            let found = self.operand(argument);
             let is_converted = self.rules.passes_bool_as_int && (found.ty, parameter.0) == (Type::Bool, Type::Int);
             if Self::is_mismatch(parameter.0, found.ty) && !is_converted {
                 self.wrong_argument(call.callee, argument, found.ty, parameter);

@@ -132,6 +132,7 @@ pub fn lower(
 }
 
 /// The error that `what` has the wrong type.
+#[cold]
 pub fn mismatch(span: Span, what: &str, expected: Type, found: Type) -> Problem {
     let help = match (expected, found) {
         (Type::Int, Type::Long) => Some("narrow it with `int(...)`"),
@@ -159,7 +160,7 @@ impl Checker<'_, '_> {
             self.tables.arguments.push(self.builder.parameter(number, self.rules.machine_type(parameter.ty)));
         }
         for (number, parameter) in parameters.iter().enumerate() {
-            self.declare_scalar(parameter, self.tables.arguments[number], body.span, true);
+            self.declare_scalar(parameter.ident, parameter.ty, self.tables.arguments[number], body.span, true);
         }
         self.tables.arguments.clear();
         if self.builder.describes_variables && result != Type::Void {
@@ -186,15 +187,20 @@ impl Checker<'_, '_> {
     }
 
     /// What `ident` means, unless that is an error.
-    #[inline]
+    #[inline(always)]
     pub fn resolve(&mut self, ident: Ident, help: fn(&Self, &str) -> Option<String>) -> Option<Meaning> {
         match self.tables.scopes.find(ident.name) {
             Some(entry) => Some(entry.meaning).filter(|meaning| !matches!(meaning, Meaning::Ambiguous)),
             None => {
-                self.context.undeclared(ident, &self.tables.scopes, help(self, self.context.quote(ident.span)));
+                self.undeclared(ident, help);
                 None
             }
         }
+    }
+
+    #[cold]
+    fn undeclared(&mut self, ident: Ident, help: fn(&Self, &str) -> Option<String>) {
+        self.context.undeclared(ident, &self.tables.scopes, help(self, self.context.quote(ident.span)));
     }
 
     /// The error that `ident`, which has `meaning`, is used as something else.
@@ -219,6 +225,13 @@ impl Checker<'_, '_> {
 
     #[inline]
     pub fn require(&mut self, expected: Type, found: Type, span: Span, what: &str) {
+        if expected != found {
+            self.report_mismatch(expected, found, span, what);
+        }
+    }
+
+    #[cold]
+    fn report_mismatch(&mut self, expected: Type, found: Type, span: Span, what: &str) {
         if Self::is_mismatch(expected, found) {
             self.context.report(mismatch(span, what, expected, found));
         }

@@ -11,7 +11,6 @@ use crate::ir::{Op, Target, Test, Value};
 use crate::source::{Problem, Span};
 
 /// The value of a number, unless it is out of range.
-#[inline]
 pub fn number(digits: Span, ty: Type, is_negative: bool, rules: &Rules, context: &mut Context) -> Option<i64> {
     let limit = rules.machine_type(ty).max() as u64 + u64::from(is_negative);
     let magnitude = literal::integer(&context.text.as_bytes()[digits.range()]);
@@ -50,18 +49,34 @@ fn is_short_circuit(link: &Link<Expr>) -> bool {
 }
 
 impl Checker<'_, '_> {
-    /// Most operands are local variables, which need no call.
-    #[inline]
+    #[inline(never)]
     pub fn expression(&mut self, expr: &Expr) -> Typed {
-        if let ExprKind::Variable(ident) = expr.kind
-            && let Some(&Meaning::Local { ty, variable }) =
-                self.tables.scopes.find(ident.name).map(|entry| &entry.meaning)
-        {
-            return Typed { ty, value: self.builder.read(variable) };
-        }
-        self.compound(expr)
+        self.operand(expr)
     }
 
+    /// As [`Self::expression`], for the busiest places. Most operands are local variables or small numbers.
+    #[inline(always)]
+    pub fn operand(&mut self, expr: &Expr) -> Typed {
+        if let ExprKind::Variable(ident) = expr.kind {
+            return match self.tables.scopes.find(ident.name).map(|entry| &entry.meaning) {
+                Some(&Meaning::Local { ty, variable }) => Typed { ty, value: self.builder.read(variable) },
+                _ => self.global(ident),
+            };
+        }
+        if let ExprKind::Number { digits, ty, is_negative: false } = expr.kind
+            && let Some(number) = literal::short_decimal(self.context.text, digits)
+        {
+            return Typed { ty, value: Value::small(number) };
+        }
+        match expr.kind {
+            ExprKind::Chain(first, links @ [.., last]) if !is_short_circuit(last) => self.chain(first, links),
+            ExprKind::Element(ident, index) => self.read_element(ident, index),
+            _ => self.compound(expr),
+        }
+    }
+
+    /// What [`Self::operand`] leaves.
+    #[inline(never)]
     fn compound(&mut self, expr: &Expr) -> Typed {
         match expr.kind {
             ExprKind::Number { .. } | ExprKind::Character(_) | ExprKind::Boolean(_) => {
@@ -69,8 +84,7 @@ impl Checker<'_, '_> {
                 Typed { ty, value: self.builder.constant(value) }
             }
             ExprKind::String => self.string(expr.span),
-            ExprKind::Variable(ident) => self.location(Location { ident, index: None }),
-            ExprKind::Element(ident, index) => self.location(Location { ident, index: Some(index) }),
+            ExprKind::Variable(_) | ExprKind::Element(..) => self.expression(expr),
             ExprKind::Call(call) => self.call_for_value(call),
             ExprKind::Length(ident) => self.length(ident),
             ExprKind::Cast(ty, operand) => self.cast(ty, operand),
@@ -86,13 +100,22 @@ impl Checker<'_, '_> {
                 self.require(Type::Bool, ty, operand.span, "the operand of `!`");
                 Typed { ty: Type::Bool, value: self.builder.binary(Op::Xor, self.rules.word, value, Value::ONE) }
             }
-            ExprKind::Chain(_, [.., last]) if is_short_circuit(last) => self.truth_value(expr),
-            ExprKind::Chain(first, links) => self.chain(first, links),
+            ExprKind::Chain(..) => self.truth_value(expr),
             ExprKind::Conditional(parts) => self.conditional(parts),
         }
     }
 
-    #[inline]
+    #[inline(never)]
+    fn global(&mut self, ident: Ident) -> Typed {
+        self.location(Location { ident, index: None })
+    }
+
+    #[inline(never)]
+    fn read_element(&mut self, ident: Ident, index: &Expr) -> Typed {
+        self.location(Location { ident, index: Some(index) })
+    }
+
+    #[inline(always)]
     fn location(&mut self, location: Location) -> Typed {
         self.place(location).map_or(Typed::UNKNOWN, |(ty, place)| self.read(ty, place))
     }
@@ -126,9 +149,9 @@ impl Checker<'_, '_> {
     }
 
     /// A chain with no `&&` or `||`.
-    #[inline]
+    #[inline(never)]
     fn chain(&mut self, first: &Expr, links: &[Link<Expr>]) -> Typed {
-        let (mut left, mut left_span) = (self.expression(first), first.span);
+        let (mut left, mut left_span) = (self.operand(first), first.span);
         for link in links {
             left = self.binary(left, left_span, link);
             left_span.end = link.operand.span.end;
@@ -143,7 +166,7 @@ impl Checker<'_, '_> {
     }
 
     #[inline(never)]
-    fn conditional(&mut self, [condition, if_true, if_false]: &[Expr; 3]) -> Typed {
+    fn conditional(&mut self, [condition, if_true, if_false]: [&Expr; 3]) -> Typed {
         let mut types = [Type::Unknown; 2];
         let test = |this: &mut Self, holds, fails| this.condition(condition, "the condition of `?:`", holds, fails);
         let value = self.choice(self.rules.word, test, |this, holds| {

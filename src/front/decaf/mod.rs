@@ -41,7 +41,7 @@ pub struct Syntax {
     pub for_start: for<'t> fn(&mut Parser<'_, 't>) -> Parsed<&'t [Assignment<'t>]>,
     pub for_step: for<'t> fn(&mut Parser<'_, 't>) -> Parsed<&'t [Assignment<'t>]>,
     /// What follows `return`.
-    pub result: for<'t> fn(&mut Parser<'_, 't>) -> Parsed<Option<Expr<'t>>>,
+    pub result: for<'t> fn(&mut Parser<'_, 't>) -> Parsed<Option<&'t Expr<'t>>>,
     pub has_block_statements: bool,
     pub hint: fn([Kind; 3]) -> Option<&'static str>,
     pub dump: fn(&str, &Program) -> String,
@@ -99,7 +99,7 @@ impl Rules {
 
 impl Grammar for Dialect {
     type Expr<'t> = Expr<'t>;
-    type Block<'t> = Block<'t>;
+    type Block<'t> = &'t Block<'t>;
 
     fn lexicon(&'static self) -> &'static Lexicon {
         &self.lexicon
@@ -118,7 +118,7 @@ impl Grammar for Dialect {
         Expr { kind: ExprKind::Chain(first, links), span: ast::chain_span(first, links) }
     }
 
-    fn block<'t>(parser: &mut Parser<'_, 't>) -> Parsed<Block<'t>> {
+    fn block<'t>(parser: &mut Parser<'_, 't>) -> Parsed<&'t Block<'t>> {
         parser.block()
     }
 

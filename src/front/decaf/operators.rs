@@ -9,20 +9,30 @@ use crate::ir::{self, Cond, Op, Test, Trap, Value};
 use crate::source::{Problem, Span};
 
 impl Checker<'_, '_> {
-    #[inline]
+    #[inline(always)]
     pub fn binary(&mut self, left: Typed, left_span: Span, link: &Link<Expr>) -> Typed {
         if link.operator >= Kind::Less {
-            let test = self.comparison(left, left_span, link);
-            return Typed { ty: Type::Bool, value: self.builder.compare(self.rules.word, test) };
+            return self.comparison_value(left, left_span, link);
         }
-        let right = self.expression(link.operand);
+        let right = self.operand(link.operand);
         if left.ty != right.ty || !left.ty.is_number() {
-            if self.require_numbers(left, left_span, right, link) {
-                self.mixed_operands(left, left_span, right, link);
-            }
-            return Typed::UNKNOWN;
+            return self.wrong_operands(left, left_span, right, link);
         }
         Typed { ty: left.ty, value: self.arithmetic(link.operator, link.position, left.ty, left.value, right.value) }
+    }
+
+    #[cold]
+    fn wrong_operands(&mut self, left: Typed, left_span: Span, right: Typed, link: &Link<Expr>) -> Typed {
+        if self.require_numbers(left, left_span, right, link) {
+            self.mixed_operands(left, left_span, right, link);
+        }
+        Typed::UNKNOWN
+    }
+
+    #[inline(never)]
+    fn comparison_value(&mut self, left: Typed, left_span: Span, link: &Link<Expr>) -> Typed {
+        let test = self.comparison(left, left_span, link);
+        Typed { ty: Type::Bool, value: self.builder.compare(self.rules.word, test) }
     }
 
     pub fn comparison(&mut self, mut left: Typed, left_span: Span, link: &Link<Expr>) -> Test {
@@ -59,12 +69,12 @@ impl Checker<'_, '_> {
     }
 
     /// `a operator b`, for an operator at `position`.
-    #[inline]
+    #[inline(always)]
     pub fn arithmetic(&mut self, operator: Kind, position: u32, ty: Type, a: Value, b: Value) -> Value {
         let ty = self.rules.machine_type(ty);
         // In the order of the tokens. A table takes no branch.
-        let op =
-            [Op::Add, Op::Sub, Op::Mul, Op::Div, Op::Rem, Op::Shl, Op::Shr][operator as usize - Kind::Plus as usize];
+        static OPS: [Op; 7] = [Op::Add, Op::Sub, Op::Mul, Op::Div, Op::Rem, Op::Shl, Op::Shr];
+        let op = OPS[operator as usize - Kind::Plus as usize];
         if matches!(op, Op::Div | Op::Rem) {
             self.division(operator, position, ty, a, b)
         } else {
@@ -75,7 +85,9 @@ impl Checker<'_, '_> {
     #[inline(never)]
     fn division(&mut self, operator: Kind, position: u32, ty: ir::Type, a: Value, b: Value) -> Value {
         self.builder.position = position;
-        self.builder.check(Test::nonzero(ty, b), Trap::DivisionByZero);
+        if b.is_inst() || b == Value::ZERO {
+            self.builder.check(Test::nonzero(ty, b), Trap::DivisionByZero);
+        }
         match operator {
             Kind::Slash => self.builder.binary(Op::Div, ty, a, b),
             _ if self.rules.floors_remainders => self.floor_remainder(ty, a, b),

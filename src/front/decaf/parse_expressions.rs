@@ -4,49 +4,56 @@ use super::Parser;
 use super::ast::{Call, Expr, ExprKind, Type};
 use crate::front::parser::Parsed;
 use crate::front::token::{Ident, Kind};
+use crate::source::Span;
 
 impl<'t> Parser<'_, 't> {
     /// `expression = binary ["?" expression ":" expression]`
-    pub fn expression(&mut self) -> Parsed<Expr<'t>> {
-        let condition = *self.binary()?;
+    pub fn expression(&mut self) -> Parsed<&'t Expr<'t>> {
+        let condition = self.binary()?;
         if self.eat(Kind::Question) { self.alternatives(condition) } else { Ok(condition) }
     }
 
     #[cold]
-    fn alternatives(&mut self, condition: Expr<'t>) -> Parsed<Expr<'t>> {
+    fn alternatives(&mut self, condition: &'t Expr<'t>) -> Parsed<&'t Expr<'t>> {
         self.nested(|parser| {
             let if_true = parser.expression()?;
             parser.expect(Kind::Colon)?;
             let if_false = parser.expression()?;
-            let kind = ExprKind::Conditional(parser.arena.alloc([condition, if_true, if_false]));
-            Ok(Expr { kind, span: condition.span.to(if_false.span) })
+            let kind = ExprKind::Conditional([condition, if_true, if_false]);
+            Ok(parser.node(kind, condition.span.to(if_false.span)))
         })
     }
 
     /// `"(" expression ")"`
-    pub fn parenthesized(&mut self) -> Parsed<Expr<'t>> {
+    pub fn parenthesized(&mut self) -> Parsed<&'t Expr<'t>> {
         self.enclosed(Kind::LeftParen, Kind::RightParen, Self::expression)
     }
 
     /// `index = "[" expression "]"`
     pub fn index(&mut self) -> Parsed<&'t Expr<'t>> {
-        let index = self.enclosed(Kind::LeftBracket, Kind::RightBracket, Self::expression)?;
-        Ok(self.arena.alloc(index))
+        self.enclosed(Kind::LeftBracket, Kind::RightBracket, Self::expression)
     }
 
     /// `operand = name | number | compound`
     #[inline(always)]
     pub fn operand(&mut self) -> Parsed<&'t Expr<'t>> {
         let first = self.token;
-        let kind = match first.kind {
+        match first.kind {
             Kind::Identifier if !matches!(self.peek(1), Kind::LeftParen | Kind::LeftBracket) => {
                 self.advance();
-                ExprKind::Variable(Ident { name: first.name, span: first.span })
+                Ok(self.node(ExprKind::Variable(Ident { name: first.name, span: first.span }), first.span))
             }
-            Kind::IntLiteral | Kind::LongLiteral => self.number(false),
-            _ => return self.nested(Self::compound),
-        };
-        Ok(self.arena.alloc(Expr { kind, span: first.span }))
+            Kind::IntLiteral | Kind::LongLiteral => {
+                let number = self.number(false);
+                Ok(self.node(number, first.span))
+            }
+            _ => self.nested(Self::compound),
+        }
+    }
+
+    #[inline(always)]
+    pub fn node(&self, kind: ExprKind<'t>, span: Span) -> &'t Expr<'t> {
+        self.arena.alloc(Expr { kind, span })
     }
 
     #[inline]
@@ -65,7 +72,7 @@ impl<'t> Parser<'_, 't> {
         let first = self.token;
         let kind = match first.kind {
             Kind::LeftParen => self.parenthesized()?.kind,
-            Kind::Identifier if self.peek(1) == Kind::LeftParen => ExprKind::Call(self.arena.alloc(self.call()?)),
+            Kind::Identifier if self.peek(1) == Kind::LeftParen => ExprKind::Call(self.call()?),
             Kind::Identifier => ExprKind::Element(self.ident(Kind::Identifier)?, self.index()?),
             Kind::CharLiteral => ExprKind::Character(self.advance().span),
             Kind::True | Kind::False => ExprKind::Boolean(self.advance().kind == Kind::True),
@@ -76,7 +83,7 @@ impl<'t> Parser<'_, 't> {
             },
             Kind::Int | Kind::Long if self.grammar.rules.has_long => {
                 let ty = if self.advance().kind == Kind::Int { Type::Int } else { Type::Long };
-                ExprKind::Cast(ty, self.arena.alloc(self.parenthesized()?))
+                ExprKind::Cast(ty, self.parenthesized()?)
             }
             Kind::Len => {
                 self.advance();
@@ -90,16 +97,19 @@ impl<'t> Parser<'_, 't> {
             }
             _ => return Err(self.expected("an expression")),
         };
-        Ok(self.arena.alloc(Expr { kind, span: self.since(first.span) }))
+        Ok(self.node(kind, self.since(first.span)))
     }
 
     /// `call = name "(" [argument {"," argument}] ")"`, where `argument = expression | string`
-    pub fn call(&mut self) -> Parsed<Call<'t>> {
+    pub fn call(&mut self) -> Parsed<&'t Call<'t>> {
         let callee = self.ident(Kind::Identifier)?;
         let arguments = self.parenthesized_list(|parser| match parser.token.kind {
-            Kind::StringLiteral => Ok(Expr { kind: ExprKind::String, span: parser.advance().span }),
+            Kind::StringLiteral => {
+                let span = parser.advance().span;
+                Ok(parser.node(ExprKind::String, span))
+            }
             _ => parser.expression(),
         })?;
-        Ok(Call { callee, arguments })
+        Ok(self.arena.alloc(Call { callee, arguments }))
     }
 }

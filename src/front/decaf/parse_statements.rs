@@ -2,20 +2,20 @@
 
 use super::Parser;
 use super::ast::{Assignment, Block, Expr, ExprKind, If, Location, Loop, Statement};
-use crate::front::parser::{Assigned, Parsed, STATEMENTS_EXPECTED};
-use crate::front::token::Kind;
+use crate::front::parser::{Assigned, Parsed, STATEMENTS_EXPECTED, Stop};
+use crate::front::token::{Ident, Kind, Token};
 use crate::source::Problem;
 
 struct LoopHeader<'t> {
     start: &'t [Assignment<'t>],
-    condition: Expr<'t>,
+    condition: &'t Expr<'t>,
     step: &'t [Assignment<'t>],
     assigned: Option<Assigned>,
 }
 
 impl<'t> Parser<'_, 't> {
     /// `block = "{" {variables} {statement} "}"`
-    pub fn block(&mut self) -> Parsed<Block<'t>> {
+    pub fn block(&mut self) -> Parsed<&'t Block<'t>> {
         let (mut variables, mut statements) = (self.vec(), self.vec_for(STATEMENTS_EXPECTED));
         let mut first_statement = None;
         let span = self.braced(|parser| {
@@ -33,9 +33,14 @@ impl<'t> Parser<'_, 't> {
                     problem.related(statement, "the block's first statement").help("move it to the top of the block"),
                 );
             }
+            variables.reserve(STATEMENTS_EXPECTED);
             parser.recovering(|parser| (syntax.variables)(parser, &mut variables));
         })?;
-        Ok(Block { variables: variables.into_bump_slice(), statements: statements.into_bump_slice(), span })
+        Ok(self.arena.alloc(Block {
+            variables: variables.into_bump_slice(),
+            statements: statements.into_bump_slice(),
+            span,
+        }))
     }
 
     /// `statement = if | loop | block | (assignment | call | "return" result | "break" | "continue") ";"`
@@ -64,28 +69,28 @@ impl<'t> Parser<'_, 't> {
     }
 
     /// `assignment = name [index] (assignment_operator expression | "++" | "--")`
-    pub fn assignment(&mut self) -> Parsed<Assignment<'t>> {
+    pub fn assignment(&mut self) -> Parsed<&'t Assignment<'t>> {
         let ident = self.ident(Kind::Identifier)?;
         let index = if self.is_at(Kind::LeftBracket) { Some(self.index()?) } else { None };
         if index.is_none() {
             self.note_assignment(ident.name);
         }
         if !(Kind::Assign..=Kind::Decrement).contains(&self.token.kind) {
-            let help = match self.token.kind {
-                Kind::Identifier => Some(format!("`{}` is not a type", &self.text[ident.span.range()])),
-                Kind::Equal => Some("an assignment is written `=`".to_owned()),
-                _ => None,
-            };
-            return Err(self.fail(self.expectation("an assignment or a call").maybe_help(help)));
+            return Err(self.no_assignment(ident));
         }
-        let operator = self.advance();
-        let value = if operator.kind < Kind::Increment { Some(self.expression()?) } else { None };
-        Ok(Assignment {
-            location: Location { ident, index },
-            operator: operator.kind,
-            operator_span: operator.span,
-            value,
-        })
+        let Token { kind: operator, span: operator_span, .. } = self.advance();
+        let value = if operator < Kind::Increment { Some(self.expression()?) } else { None };
+        Ok(self.arena.alloc(Assignment { location: Location { ident, index }, operator, operator_span, value }))
+    }
+
+    #[cold]
+    fn no_assignment(&mut self, ident: Ident) -> Stop {
+        let help = match self.token.kind {
+            Kind::Identifier => Some(format!("`{}` is not a type", &self.text[ident.span.range()])),
+            Kind::Equal => Some("an assignment is written `=`".to_owned()),
+            _ => None,
+        };
+        self.fail(self.expectation("an assignment or a call").maybe_help(help))
     }
 
     /// `if = "if" "(" expression ")" block ["else" block]`
@@ -97,18 +102,18 @@ impl<'t> Parser<'_, 't> {
     }
 
     /// Stands for a condition that has a syntax error.
-    fn skipped_condition(&self) -> Expr<'t> {
-        Expr { kind: ExprKind::Boolean(true), span: self.token.span }
+    fn skipped_condition(&self) -> &'t Expr<'t> {
+        self.node(ExprKind::Boolean(true), self.token.span)
     }
 
-    fn else_block(&mut self) -> Parsed<Block<'t>> {
+    fn else_block(&mut self) -> Parsed<&'t Block<'t>> {
         if !self.is_at(Kind::If) {
             return self.block();
         }
         let start = self.token.span;
         self.report(Problem::new(start, "Decaf has no `else if`").help("write `else { if (...) { ... } }`"));
         let statements = std::slice::from_ref(self.arena.alloc(self.nested(Self::if_statement)?));
-        Ok(Block { variables: &[], statements, span: self.since(start) })
+        Ok(self.arena.alloc(Block { variables: &[], statements, span: self.since(start) }))
     }
 
     /// `loop = loop_header block`

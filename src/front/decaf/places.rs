@@ -41,8 +41,7 @@ impl Checker<'_, '_> {
         }
     }
 
-    pub fn declare_scalar(&mut self, declaration: &Declaration, initial: Value, scope: Span, is_parameter: bool) {
-        let Declaration { ident, ty, .. } = *declaration;
+    pub fn declare_scalar(&mut self, ident: Ident, ty: Type, initial: Value, scope: Span, is_parameter: bool) {
         let variable = self.builder.declare(self.rules.machine_type(ty), initial);
         if self.builder.describes_variables {
             self.builder.describe(
@@ -107,6 +106,7 @@ impl Checker<'_, '_> {
     }
 
     /// The first element of an array.
+    #[inline(always)]
     pub fn array_start(&mut self, storage: Storage) -> Memory {
         match storage {
             Storage::Global(symbol) => Memory::at(self.builder.address(symbol), 0, Region::shared(symbol.0)),
@@ -118,7 +118,7 @@ impl Checker<'_, '_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn place(&mut self, Location { ident, index }: Location) -> Option<(Type, Place)> {
         match index {
             None => self.scalar(ident),
@@ -126,7 +126,7 @@ impl Checker<'_, '_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn scalar(&mut self, ident: Ident) -> Option<(Type, Place)> {
         match self.resolve(ident, |_, _| None)? {
             Meaning::Local { ty, variable } => Some((ty, Place::Local(variable))),
@@ -153,9 +153,10 @@ impl Checker<'_, '_> {
         self.context.report(self.misuse(ident, meaning, "a scalar variable").help(help));
     }
 
+    #[inline(always)]
     fn element(&mut self, ident: Ident, index: &Expr) -> Option<(Type, Place)> {
         let meaning = self.resolve(ident, |_, _| None);
-        let Typed { ty: index_type, value: mut index_value } = self.expression(index);
+        let Typed { ty: index_type, value: mut index_value } = self.operand(index);
         self.require(Type::Int, index_type, index.span, "an array index");
         let Meaning::Array { ty, length, storage } = meaning? else {
             self.context.report(self.misuse(ident, meaning?, "an array"));
@@ -175,14 +176,16 @@ impl Checker<'_, '_> {
                 (memory, index_value) = (advanced, inner);
             }
             // A stray `a[-1]` then reads its neighbour, as it does with a course's compiler, and does not crash.
-            memory.index = self.builder.convert(Op::SignExtend, index_value);
+            if index_value.is_inst() {
+                memory.index = self.builder.convert(Op::SignExtend, index_value);
+            }
         }
         let is_inside = self.builder.function.constant(index_value).is_some_and(|index| (index as u64) < length);
         let otherwise = if self.globals.checks_indices { Flags::CHECKED } else { Flags::NONE };
         Some((ty, Place::Memory(memory, if is_inside { Flags::SAFE } else { otherwise })))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn read(&mut self, ty: Type, place: Place) -> Typed {
         let value = match place {
             Place::Local(variable) => self.builder.read(variable),
@@ -191,7 +194,7 @@ impl Checker<'_, '_> {
         Typed { ty, value }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn write(&mut self, ty: Type, place: Place, value: Value) {
         match place {
             Place::Local(variable) => self.builder.assign(variable, value),

@@ -3,7 +3,7 @@
 use super::ast::{Assignment, Block, Expr, If, Loop, Statement, Type};
 use super::checker::{Checker, LoopTargets, Meaning, Typed, mismatch};
 use crate::front::flow::Flow;
-use crate::front::token::Kind;
+use crate::front::token::{Ident, Kind};
 use crate::ir::{Target, Value};
 use crate::source::{Problem, Span};
 
@@ -20,7 +20,7 @@ impl Checker<'_, '_> {
             self.builder.position = variable.ident.span.start;
             match variable.length {
                 Some(digits) => self.declare_array(variable, digits, block.span),
-                None => self.declare_scalar(variable, Value::ZERO, block.span, false),
+                None => self.declare_scalar(variable.ident, variable.ty, Value::ZERO, block.span, false),
             }
         }
         block.statements.iter().for_each(|statement| self.statement(statement));
@@ -37,7 +37,7 @@ impl Checker<'_, '_> {
             }
             Statement::If(conditional) => self.if_statement(conditional),
             Statement::Loop(repetition) => self.loop_statement(repetition),
-            Statement::Return(keyword, value) => self.return_statement(*keyword, value.as_ref()),
+            Statement::Return(keyword, value) => self.return_statement(*keyword, *value),
             Statement::Break(keyword) => self.leave_turn(*keyword, |targets| targets.exit),
             Statement::Continue(keyword) => self.leave_turn(*keyword, |targets| targets.next),
             Statement::Block(block) => self.block(block),
@@ -49,24 +49,20 @@ impl Checker<'_, '_> {
         let Assignment { location, operator, operator_span, value } = assignment;
         self.builder.position = location.ident.span.start;
         let place = self.place(*location);
-        let right = value.as_ref().map(|value| (self.expression(value), value.span));
+        let right = value.map(|value| (self.operand(value), value.span));
         let Some((ty, place)) = place else { return Type::Unknown };
         let (right, right_span) = right.unwrap_or((Typed { ty, value: Value::ONE }, *operator_span));
 
-        let arithmetic = match operator {
-            Kind::Assign => None,
-            Kind::PlusAssign | Kind::Increment => Some(Kind::Plus),
-            Kind::MinusAssign | Kind::Decrement => Some(Kind::Minus),
-            Kind::StarAssign => Some(Kind::Star),
-            Kind::SlashAssign => Some(Kind::Slash),
-            _ => Some(Kind::Percent),
-        };
-        if arithmetic.is_some() && !self.require_number(ty, location.ident.span, operator.spelling()) {
+        // In the order of the tokens, after `=`.
+        static OPERATORS: [Kind; 7] =
+            [Kind::Plus, Kind::Minus, Kind::Star, Kind::Slash, Kind::Percent, Kind::Plus, Kind::Minus];
+        let arithmetic = OPERATORS.get((*operator as usize).wrapping_sub(Kind::PlusAssign as usize)).copied();
+        if !ty.is_number() && arithmetic.is_some() {
+            self.require_number(ty, location.ident.span, operator.spelling());
             return Type::Unknown;
         }
         if Self::is_mismatch(ty, right.ty) {
-            let what = format!("a value assigned to `{}`", self.context.quote(location.ident.span));
-            self.context.report(self.with_declaration(mismatch(right_span, &what, ty, right.ty), location.ident));
+            self.wrong_value(location.ident, ty, right.ty, right_span);
         }
         let result = match arithmetic {
             Some(arithmetic) => {
@@ -80,11 +76,18 @@ impl Checker<'_, '_> {
         ty
     }
 
+    #[cold]
+    fn wrong_value(&mut self, target: Ident, expected: Type, found: Type, span: Span) {
+        let what = format!("a value assigned to `{}`", self.context.quote(target.span));
+        self.context.report(self.with_declaration(mismatch(span, &what, expected, found), target));
+    }
+
     fn test(&mut self, condition: &Expr, holds: Target, fails: Target) {
         self.builder.position = condition.span.start;
         self.condition(condition, "a condition", holds, fails);
     }
 
+    #[inline(never)]
     fn if_statement(&mut self, If { condition, then, otherwise }: &If) {
         let done = self.builder.target();
         self.arm(
@@ -97,6 +100,7 @@ impl Checker<'_, '_> {
         self.builder.bind(done);
     }
 
+    #[inline(never)]
     fn loop_statement(&mut self, repetition: &Loop) {
         for start in repetition.start {
             if self.assignment(start) == Type::Bool && self.rules.has_loop_index {
@@ -115,12 +119,12 @@ impl Checker<'_, '_> {
         let body = |this: &mut Self, exit| {
             let (next, heap_arrays) = (this.builder.target(), this.tables.heap_arrays.len());
             let outer = this.innermost_loop.replace(LoopTargets { exit, next, heap_arrays });
-            this.block(&repetition.body);
+            this.block(repetition.body);
             this.innermost_loop = outer;
             this.builder.bind(next);
             repetition.step.iter().for_each(|step| _ = this.assignment(step));
         };
-        self.rotated_loop(|this, holds, fails| this.test(&repetition.condition, holds, fails), begin, body);
+        self.rotated_loop(|this, holds, fails| this.test(repetition.condition, holds, fails), begin, body);
     }
 
     fn leave_turn(&mut self, keyword: Span, target: fn(LoopTargets) -> Target) {
@@ -134,11 +138,12 @@ impl Checker<'_, '_> {
         self.builder.jump(target(targets));
     }
 
+    #[inline(never)]
     fn return_statement(&mut self, keyword: Span, value: Option<&Expr>) {
         self.builder.position = keyword.start;
         let (method, expected) = (self.method.ident.span, self.method.result);
-        let name = self.context.quote(method);
         let result = value.map(|value| (self.expression(value), value.span));
+        let name = self.context.quote(method);
         let problem = match result {
             Some((Typed { ty: Type::Unknown, .. }, _)) => None,
             Some((_, span)) if expected == Type::Void => {

@@ -12,7 +12,9 @@ pub fn dump(text: &str, program: &Program) -> String {
             tree.line("method", |tree| {
                 tree.atom(method.result.name());
                 tree.quote(method.ident.span);
-                method.parameters.iter().for_each(|parameter| declaration(tree, "parameter", parameter));
+                method.parameters.iter().for_each(|parameter| {
+                    declaration(tree, "parameter", &Declaration::scalar(parameter.ident, parameter.ty))
+                });
                 if let Body::Parsed { block: body, .. } = &method.body {
                     block(tree, body);
                 }
@@ -41,16 +43,16 @@ fn statement(tree: &mut Tree, statement: &Statement) {
         Statement::Assign(each) => tree.line(each.operator.spelling(), |tree| assignment(tree, each)),
         Statement::Call(each) => tree.line("call", |tree| call(tree, each)),
         Statement::If(conditional) => tree.line("if", |tree| {
-            expression(tree, &conditional.condition);
-            std::iter::once(&conditional.then).chain(&conditional.otherwise).for_each(|arm| block(tree, arm));
+            expression(tree, conditional.condition);
+            std::iter::once(conditional.then).chain(conditional.otherwise).for_each(|arm| block(tree, arm));
         }),
         Statement::Loop(repetition) => tree.line(if repetition.start.is_empty() { "while" } else { "for" }, |tree| {
             let header =
                 |tree: &mut Tree, each: &Assignment| tree.node(each.operator.spelling(), |tree| assignment(tree, each));
             repetition.start.iter().for_each(|start| header(tree, start));
-            expression(tree, &repetition.condition);
+            expression(tree, repetition.condition);
             repetition.step.iter().for_each(|step| header(tree, step));
-            block(tree, &repetition.body);
+            block(tree, repetition.body);
         }),
         Statement::Return(_, value) => tree.line("return", |tree| expressions(tree, value.as_slice())),
         Statement::Break(_) => tree.line("break", |_| {}),
@@ -79,7 +81,7 @@ fn call(tree: &mut Tree, call: &Call) {
     expressions(tree, call.arguments);
 }
 
-fn expressions(tree: &mut Tree, all: &[Expr]) {
+fn expressions(tree: &mut Tree, all: &[&Expr]) {
     all.iter().for_each(|each| expression(tree, each));
 }
 
@@ -97,6 +99,6 @@ fn expression(tree: &mut Tree, expr: &Expr) {
         ExprKind::Negate(operand) => tree.node("-", |tree| expression(tree, operand)),
         ExprKind::Not(operand) => tree.node("!", |tree| expression(tree, operand)),
         ExprKind::Chain(first, links) => tree.chain(first, links, expression),
-        ExprKind::Conditional(parts) => tree.node("?:", |tree| expressions(tree, parts)),
+        ExprKind::Conditional(parts) => tree.node("?:", |tree| expressions(tree, &parts)),
     }
 }

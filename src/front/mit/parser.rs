@@ -3,7 +3,7 @@
 use bumpalo::collections::Vec as ArenaVec;
 
 use crate::front::decaf::Parser;
-use crate::front::decaf::ast::{Assignment, Declaration, Expr, Import, Method, Program, Type};
+use crate::front::decaf::ast::{Assignment, Declaration, Expr, Import, Method, Parameter, Program, Type};
 use crate::front::parser::Parsed;
 use crate::front::token::Kind;
 use crate::source::Problem;
@@ -79,7 +79,7 @@ fn method<'t>(parser: &mut Parser<'_, 't>) -> Parsed<Method<'t>> {
             return Err(parser
                 .fail(Problem::new(parser.token.span, "a parameter cannot be an array").help("use a global array")));
         }
-        Ok(Declaration::scalar(ident, ty))
+        Ok(Parameter { ident, ty })
     })?;
     let (body, body_span) = parser.body()?;
     Ok(Method { ident, parameters, result, body, body_span })
@@ -100,12 +100,12 @@ pub fn for_start<'t>(parser: &mut Parser<'_, 't>) -> Parsed<&'t [Assignment<'t>]
             "a `for` starts with `name = value`",
         ));
     }
-    Ok(std::slice::from_ref(parser.arena.alloc(start)))
+    Ok(std::slice::from_ref(start))
 }
 
 /// `step = assignment`
 pub fn for_step_2025<'t>(parser: &mut Parser<'_, 't>) -> Parsed<&'t [Assignment<'t>]> {
-    Ok(std::slice::from_ref(parser.arena.alloc(parser.assignment()?)))
+    Ok(std::slice::from_ref(parser.assignment()?))
 }
 
 /// As in 2025, but with no plain `=`.
@@ -119,7 +119,7 @@ pub fn for_step_2018<'t>(parser: &mut Parser<'_, 't>) -> Parsed<&'t [Assignment<
 }
 
 /// `result = [expression]`
-pub fn result<'t>(parser: &mut Parser<'_, 't>) -> Parsed<Option<Expr<'t>>> {
+pub fn result<'t>(parser: &mut Parser<'_, 't>) -> Parsed<Option<&'t Expr<'t>>> {
     if matches!(parser.token.kind, Kind::Semicolon | Kind::RightBrace) {
         Ok(None)
     } else {

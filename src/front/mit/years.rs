@@ -44,7 +44,7 @@ pub fn name_other_year(text: &str, language: Language, problems: &mut Vec<Proble
 fn feature_of_2025(text: &str, line: Span) -> Option<&'static str> {
     let mut scanner = Scanner::new(text, &LEXICON_2025);
     scanner.scan(line, Depth::Whole);
-    scanner.tokens.windows(2).find_map(|pair| match (pair[0].kind, pair[1].kind) {
+    scanner.tokens.as_slice().windows(2).find_map(|pair| match (pair[0].kind, pair[1].kind) {
         (Kind::Long, Kind::Identifier | Kind::LeftParen) | (Kind::LongLiteral, _) => Some("`long`"),
         (Kind::Int, Kind::LeftParen) => Some("a cast"),
         (Kind::StarAssign, _) => Some("`*=`"),

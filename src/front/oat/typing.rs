@@ -114,6 +114,10 @@ impl<'a, 'c> Typing<'a, 'c> {
 
     #[inline]
     pub fn integer(&mut self, span: Span) -> i64 {
+        literal::short_decimal(self.context.text, span).map_or_else(|| self.long_integer(span), i64::from)
+    }
+
+    fn long_integer(&mut self, span: Span) -> i64 {
         let digits = &self.context.text.as_bytes()[span.range()];
         let value = literal::integer(digits).filter(|&value| value <= i64::MAX as u64 || digits.starts_with(b"0x"));
         if value.is_none() {

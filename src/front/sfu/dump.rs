@@ -3,7 +3,7 @@
 use std::fmt::{Display, Write};
 
 use crate::front::decaf::ast::{
-    Assignment, Block, Call, Declaration, Expr, ExprKind, Import, Method, Program, Statement, Type,
+    Assignment, Block, Call, Declaration, Expr, ExprKind, Import, Method, Parameter, Program, Statement, Type,
 };
 use crate::front::literal;
 use crate::front::parser::Body;
@@ -170,7 +170,9 @@ impl Printer<'_> {
     fn method(&mut self, method: &Method) {
         self.named("Method", method.ident.span, |printer| {
             printer.ty(method.result);
-            printer.list(method.parameters, Self::variable);
+            printer.list(method.parameters, |printer, &Parameter { ident, ty }| {
+                printer.variable(&Declaration::scalar(ident, ty))
+            });
             if let Body::Parsed { block, .. } = &method.body {
                 printer.block_named("MethodBlock", block);
             }
@@ -193,21 +195,21 @@ impl Printer<'_> {
             Statement::Assign(assignment) => self.assignment(assignment),
             Statement::Call(call) => self.call(call),
             Statement::If(conditional) => self.node("IfStmt", |printer| {
-                printer.expression(&conditional.condition);
-                printer.block(&conditional.then);
-                printer.list(conditional.otherwise.as_slice(), Self::block);
+                printer.expression(conditional.condition);
+                printer.block(conditional.then);
+                printer.list(conditional.otherwise.as_slice(), |printer, block| printer.block(block));
             }),
             Statement::Loop(repetition) => {
                 self.node(if repetition.start.is_empty() { "WhileStmt" } else { "ForStmt" }, |printer| {
                     repetition.start.iter().for_each(|start| printer.assignment(start));
-                    printer.expression(&repetition.condition);
+                    printer.expression(repetition.condition);
                     repetition.step.iter().for_each(|step| printer.assignment(step));
-                    printer.block(&repetition.body);
+                    printer.block(repetition.body);
                 })
             }
-            Statement::Return(_, value) => {
-                self.node("ReturnStmt", |printer| printer.list(value.as_slice(), Self::expression))
-            }
+            Statement::Return(_, value) => self.node("ReturnStmt", |printer| {
+                printer.list(value.as_slice(), |printer, value| printer.expression(value))
+            }),
             Statement::Break(_) => self.atom("BreakStmt"),
             Statement::Continue(_) => self.atom("ContinueStmt"),
             Statement::Block(block) => self.block(block),
@@ -219,13 +221,15 @@ impl Printer<'_> {
             if location.index.is_some() { "AssignArrayLoc" } else { "AssignVar" },
             location.ident.span,
             |printer| {
-                location.index.into_iter().chain(value).for_each(|part| printer.expression(part));
+                location.index.into_iter().chain(*value).for_each(|part| printer.expression(part));
             },
         );
     }
 
     fn call(&mut self, call: &Call) {
-        self.named("MethodCall", call.callee.span, |printer| printer.list(call.arguments, Self::expression));
+        self.named("MethodCall", call.callee.span, |printer| {
+            printer.list(call.arguments, |printer, argument| printer.expression(argument))
+        });
     }
 
     fn unary(&mut self, operator: &str, operand: impl FnOnce(&mut Self)) {

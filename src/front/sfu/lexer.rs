@@ -1,6 +1,6 @@
 //! The tokens of SFU Decaf.
 
-use crate::front::lanes::Lanes;
+use crate::front::lanes::word_end;
 use crate::front::literal::Quoting;
 use crate::front::openings::{Match, first_match};
 use crate::front::scanner::Lexicon;
@@ -51,7 +51,7 @@ pub fn is_first_word_ours(text: &str) -> bool {
         at = match text.as_bytes()[at..] {
             [b'/', b'/', ..] => skim::line_end(text, at),
             [b'/', b'*', ..] => skim::comment_end(text, at, false).unwrap_or(text.len()),
-            _ => return matches!(&text[at..][..Lanes::at(text.as_bytes(), at).word_length()], "extern" | "package"),
+            _ => return matches!(&text[at..word_end(text.as_bytes(), at)], "extern" | "package"),
         };
     }
 }

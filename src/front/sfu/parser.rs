@@ -3,7 +3,7 @@
 use bumpalo::collections::Vec as ArenaVec;
 
 use crate::front::decaf::Parser;
-use crate::front::decaf::ast::{Assignment, Declaration, Expr, Import, Method, Program, Type};
+use crate::front::decaf::ast::{Assignment, Declaration, Expr, Import, Method, Parameter, Program, Type};
 use crate::front::parser::Parsed;
 use crate::front::token::{Ident, Kind};
 use crate::source::Problem;
@@ -112,8 +112,9 @@ fn method<'t>(parser: &mut Parser<'_, 't>) -> Parsed<Method<'t>> {
         return parser.expected_item("`var`, `func` or `}`");
     }
     let ident = parser.ident(Kind::Identifier)?;
-    let parameters = parser
-        .parenthesized_list(|parser| Ok(Declaration::scalar(parser.ident(Kind::Identifier)?, parser.value_type()?)))?;
+    let parameters = parser.parenthesized_list(|parser| {
+        Ok(Parameter { ident: parser.ident(Kind::Identifier)?, ty: parser.value_type()? })
+    })?;
     let result = result_type(parser)?;
     let (body, body_span) = parser.body()?;
     Ok(Method { ident, parameters, result, body, body_span })
@@ -121,11 +122,11 @@ fn method<'t>(parser: &mut Parser<'_, 't>) -> Parsed<Method<'t>> {
 
 /// `assignment {"," assignment}`
 pub fn assignments<'t>(parser: &mut Parser<'_, 't>) -> Parsed<&'t [Assignment<'t>]> {
-    parser.one_or_more(Kind::Comma, Parser::assignment)
+    parser.one_or_more(Kind::Comma, |parser| parser.assignment().copied())
 }
 
 /// `result = ["(" [expression] ")"]`
-pub fn result<'t>(parser: &mut Parser<'_, 't>) -> Parsed<Option<Expr<'t>>> {
+pub fn result<'t>(parser: &mut Parser<'_, 't>) -> Parsed<Option<&'t Expr<'t>>> {
     match parser.token.kind {
         Kind::Semicolon | Kind::RightBrace => Ok(None),
         Kind::LeftParen => parser.enclosed(Kind::LeftParen, Kind::RightParen, |parser| {
