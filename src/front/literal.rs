@@ -119,3 +119,29 @@ pub fn integer(literal: &[u8]) -> Option<u64> {
     let mut digits = digits.iter().map_while(|&digit| char::from(digit).to_digit(radix));
     digits.try_fold(0u64, |value, digit| value.checked_mul(radix.into())?.checked_add(digit.into()))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn short_decimal_after(before: &str, literal: &str) -> Option<i32> {
+        short_decimal(&format!("{before}{literal};"), Span::new(before.len(), before.len() + literal.len()))
+    }
+
+    #[test]
+    fn a_short_decimal_ignores_what_stands_before_it() {
+        for before in ["total = ", "99999999+", "/* é */ -"] {
+            for literal in ["0", "7", "10", "099", "4096", "65535", "909090", "1234567", "10000000", "99999999"] {
+                assert_eq!(short_decimal_after(before, literal), literal.parse().ok(), "{before}{literal}");
+            }
+        }
+    }
+
+    #[test]
+    fn other_literals_are_not_short_decimals() {
+        for literal in ["123456789", "0x10", "0X7f", "12L"] {
+            assert_eq!(short_decimal_after("total = ", literal), None, "{literal}");
+        }
+        assert_eq!(short_decimal_after("x=", "12"), None, "there are not eight bytes to read");
+    }
+}
