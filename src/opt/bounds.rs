@@ -39,6 +39,8 @@ pub struct Bounds<'a> {
     refinements: Vec<Refinement>,
     /// The orderings that two values can have in the blocks that one dominates.
     relations: FxHashMap<(Value, Value), (BlockId, u8)>,
+    /// Bits of a value that are clear in the blocks that one dominates.
+    clear_bits: FxHashMap<Value, (BlockId, i64)>,
 }
 
 impl<'a> Bounds<'a> {
@@ -52,6 +54,7 @@ impl<'a> Bounds<'a> {
             latest,
             refinements: Vec::new(),
             relations: FxHashMap::default(),
+            clear_bits: FxHashMap::default(),
         }
     }
 
@@ -77,6 +80,13 @@ impl<'a> Bounds<'a> {
     fn relation(&self, a: Value, b: Value) -> u8 {
         let known = self.relations.get(&(a, b)).filter(|(block, _)| self.dominators.dominates(*block, self.block));
         known.map_or(0b111, |&(_, orderings)| orderings)
+    }
+
+    /// `n`, if `divisor` is `2^n` and a test has shown `value` to be a multiple of it.
+    pub fn exact_shift(&self, value: Value, divisor: Value) -> Option<u32> {
+        let power = self.function.constant(divisor).filter(|&divisor| divisor > 0 && divisor.count_ones() == 1)?;
+        let &(block, clear) = self.clear_bits.get(&value)?;
+        (self.dominators.dominates(block, self.block) && (power - 1) & !clear == 0).then(|| power.ilog2())
     }
 
     /// `test` as a signed one, if that is the same.
@@ -108,6 +118,11 @@ impl<'a> Bounds<'a> {
             let bounds = self.of_given(value, test);
             let outer = self.latest[value.index()].replace(self.refinements.len() as u32);
             self.refinements.push(Refinement { block: self.block, bounds, outer });
+        }
+        if (test.cond, test.b) == (Cond::Eq, Value::ZERO)
+            && let Some((value, mask)) = self.function.with_constant(test.a, Op::And)
+        {
+            self.clear_bits.insert(value, (self.block, mask));
         }
         let test = self.signed(test);
         for Test { cond, a, b, .. } in [test, test.swapped()] {

@@ -14,7 +14,7 @@ const MOST_MOVED: usize = 24;
 /// What the instructions so far say about running the next one before the loop.
 pub struct Walk {
     /// The first turn is sure to get here, having shown nothing.
-    is_certain: bool,
+    pub is_certain: bool,
     /// A check of an invariant has been left in the loop.
     is_guarded: bool,
     /// Every turn that goes on to another gets here.

@@ -10,6 +10,7 @@ mod addresses;
 mod alias;
 mod bounds;
 mod call_graph;
+mod carry;
 mod constants;
 mod counter;
 mod dead_stores;
@@ -61,8 +62,8 @@ type Pass = fn(&Function, &Facts, &mut Workshop) -> bool;
 const INLINE: &str = "inline";
 
 /// The passes that leave nothing for [`simplify`] to find, or whose successor does not mind. It is most of the time.
-const NEEDING_NO_TIDYING: [&str; 7] =
-    ["thread", "thread-again", "hoist", "ranges", "dead-stores", "ranges-again", "addresses"];
+const NEEDING_NO_TIDYING: [&str; 8] =
+    ["thread", "thread-again", "hoist", "ranges", "dead-stores", "carry", "ranges-again", "addresses"];
 
 /// The others are followed by [`simplify`] if they change anything. The order matters in these ways:
 ///
@@ -70,7 +71,7 @@ const NEEDING_NO_TIDYING: [&str; 7] =
 /// - `unroll` makes indices constant, which `scalars` needs.
 /// - `hoist` comes before `ranges`, because a load that has lost its check is harder to move.
 /// - `version` comes after `ranges`, so that it copies no loop for checks that could simply be dropped.
-/// - `promote` and `widen` want loops without checks, and `widen` wants them without branches.
+/// - `promote`, `carry` and `widen` want loops without checks, and the last two want them without branches.
 const PASSES: &[(&str, Pass)] = &[
     ("thread", thread::run),
     ("thread-again", thread::run),
@@ -85,6 +86,7 @@ const PASSES: &[(&str, Pass)] = &[
     ("dead-stores", dead_stores::run),
     ("select", select::run),
     ("select-outer", select::run),
+    ("carry", carry::run),
     ("widen", widen::run),
     ("reassociate-again", reassociate::run),
     ("ranges-again", ranges::run),

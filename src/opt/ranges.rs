@@ -54,6 +54,11 @@ impl Changes for Narrower<'_> {
                 let are_narrow = self.bounds.of(a).fits(Type::I32) && self.bounds.of(b).fits(Type::I32);
                 divide_natural(copier, inst.with_flags(Flags::NON_NEGATIVE), are_narrow)
             }
+            (Op::Div, _) => match self.bounds.exact_shift(a, b) {
+                // With nothing to round, a shift is right for a negative number too.
+                Some(count) => copier.writer().binary(Op::Sar, inst.ty, inst.args[0], Value::small(count as i32)),
+                None => copier.copy(value),
+            },
             _ if inst.has_memory() => self.access(copier, original, inst),
             _ => copier.copy(value),
         }

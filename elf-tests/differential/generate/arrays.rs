@@ -19,6 +19,7 @@ const ARRAY_WORK: &Statements = &[
     (7, Generator::copy),
     (6, Generator::combine),
     (6, Generator::reduce),
+    (5, Generator::recurrence),
     (5, Generator::traversal),
     (4, Generator::matrix),
     (3, Generator::overrun_with_exit),
@@ -154,6 +155,28 @@ impl Generator {
                 2 => add(left.binary(Multiply, right)),
                 3 => Statement::when(left.binary(Less, right), vec![add(Expr::constant(&total.ty, 1))]),
                 _ => this.keeping_extreme(total.clone(), left.cast(&total.ty)),
+            }
+        })
+    }
+
+    /// Each turn reads a cell near the one that it writes, often the one that the turn before has written.
+    fn recurrence(&mut self) -> Option<()> {
+        let array = self.array(Type::is_integer)?;
+        let (length, step) = (array.ty.length(), self.dice.pick(&[1, 1, -1]));
+        require(length > 4)?;
+        let course = self.exact_course(&self.dialect.int(), Interval { low: 2, count: length - 4 }, step);
+        self.repeat(course, |this, counter, _| {
+            let cell = |distance| array.clone().at(counter.clone().with(Add, distance));
+            let earlier = cell(this.dice.pick(&[-step, -step, -step, -2 * step, step]));
+            let (operator, gain) = (this.dice.pick(&[Add, Subtract]), this.expression(array.ty.element(), 1));
+            let store = Statement::assign(cell(0), earlier.clone().binary(operator, gain));
+            this.emit(if this.dice.percent(15) { Statement::when(cell(0).with(Less, 0), vec![store]) } else { store });
+            match this.dice.among(1..=6) {
+                1 => this.absorb(earlier, 0),
+                2 => _ = this.assign_anything(array.clone().at(this.exactly(&counter.ty, length / 2))),
+                3 => _ = this.exit(),
+                4 => this.statement(),
+                _ => {}
             }
         })
     }

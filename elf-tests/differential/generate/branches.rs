@@ -16,6 +16,7 @@ const BRANCHES: &Statements = &[
     (3, Generator::cases),
     (5, Generator::guarded_index),
     (3, Generator::guarded_division),
+    (3, Generator::tested_multiple),
     (14, Generator::if_present),
 ];
 
@@ -150,6 +151,20 @@ impl Generator {
         let is_safe = divisor.clone()?.with(self.dice.pick(&[Unequal, Unequal, Greater, Less]), 0);
         let quotient = dividend?.binary(self.dice.pick(&[Divide, Remainder]), divisor?);
         self.emit(Statement::when(is_safe, vec![Statement::assign(place, quotient)]))
+    }
+
+    /// A division that a test of the remainder shows to be exact, or only seems to.
+    fn tested_multiple(&mut self) -> Option<()> {
+        require(self.dialect.has(Divide))?;
+        let place = self.place(&Type::is_integer)?;
+        let [tested, divisor] = [(); 2].map(|()| self.dice.pick(&[2, 2, 4, 6, 8]));
+        let condition = place.clone().with(Remainder, tested).with(self.dice.pick(&[Equal, Equal, Unequal]), 0);
+        let division = Statement::assign(place.clone(), place.with(Divide, divisor));
+        if self.dice.percent(25) {
+            self.branch_on(condition)?;
+            return self.emit(division);
+        }
+        self.emit(Statement::when(condition, vec![division]))
     }
 
     fn if_present(&mut self) -> Option<()> {
