@@ -109,7 +109,7 @@ impl Effects {
         }
     }
 
-    /// By loop, what it can write.
+    /// By loop, what one turn can write for the next. A block that leaves the function also sees its own writes.
     pub fn loop_writes(&self, function: &Function) -> Vec<Regions> {
         let mut writes = vec![Regions::NONE; function.loops.len()];
         for block in &function.blocks {

@@ -19,6 +19,8 @@ pub struct Walk {
     is_guarded: bool,
     /// Every turn that goes on to another gets here.
     pub is_on_every_turn: bool,
+    /// The block leaves the function.
+    is_leaving: bool,
 }
 
 impl Walk {
@@ -38,13 +40,16 @@ impl Walk {
 /// Shows `visit` each instruction of a loop that is not yet `moved`, and moves those for which it says so.
 pub fn walk(function: &Function, id: LoopId, moved: &mut [bool], mut visit: impl FnMut(Value, &Walk, &[bool]) -> bool) {
     let around = &function[id];
-    let (mut state, mut furthest) =
-        (Walk { is_certain: true, is_guarded: false, is_on_every_turn: true }, around.header.index());
+    let (mut state, mut furthest) = (
+        Walk { is_certain: true, is_guarded: false, is_on_every_turn: true, is_leaving: false },
+        around.header.index(),
+    );
     let mut can_have_left = false;
     for index in around.blocks() {
         let block = &function.blocks[index];
         let stays = |edge: &&Edge| around.contains(edge.to);
         state.is_on_every_turn = furthest == index;
+        state.is_leaving = block.edge_count == 0;
         can_have_left |= block.in_loop != Some(id);
         for at in block.insts().filter(|&at| function.insts[at].op > Op::Phi) {
             let inst = &function.insts[at];
@@ -55,7 +60,7 @@ pub fn walk(function: &Function, id: LoopId, moved: &mut [bool], mut visit: impl
                 state.is_guarded |= inst.op == Op::Check && is_invariant(function, id, moved, inst.args[0]);
             }
         }
-        can_have_left |= block.edge_count == 0 || block.edges().iter().any(|edge| !stays(&edge));
+        can_have_left |= state.is_leaving || block.edges().iter().any(|edge| !stays(&edge));
         furthest = block.edges().iter().filter(stays).map(|edge| edge.to.index()).fold(furthest, usize::max);
     }
 }
@@ -74,6 +79,8 @@ pub fn choose(function: &Function, id: LoopId, writes: Regions, tests_checks: bo
     walk(function, id, moved, |value, state, moved| {
         let inst = &function[value];
         let is_possible = match inst.op {
+            // It runs at most once, perhaps after a store that `writes` leaves out.
+            _ if state.is_leaving => false,
             Op::Check if tests_checks => true,
             Op::Load if writes.contains(inst.region) => false,
             // A comparison is cheaper to make again than to keep.

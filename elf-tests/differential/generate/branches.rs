@@ -17,6 +17,7 @@ const BRANCHES: &Statements = &[
     (5, Generator::guarded_index),
     (3, Generator::guarded_division),
     (3, Generator::tested_multiple),
+    (5, Generator::search),
     (14, Generator::if_present),
 ];
 
@@ -189,6 +190,27 @@ impl Generator {
         let name = self.fresh_name('v');
         let present = Expr::variable(name, value.ty.non_null());
         (Declaration { name, value }, self.nested(|this| write(this, present)))
+    }
+
+    /// A loop that writes only on its way out, and then reads what it may have written.
+    fn search(&mut self) -> Option<()> {
+        let result = self.routine.result.clone()?;
+        self.repeat_some(|this, _, _| {
+            let found = this.condition();
+            let then = this.nested(|this| {
+                for _ in 0..this.dice.among(2..=4) {
+                    if let Some(cell) = this.cell(&Type::is_integer, 0) {
+                        this.assign_anything(cell.clone());
+                        this.update();
+                        this.absorb(cell, 0);
+                    }
+                }
+                let breaks = this.position.may_break && this.dice.percent(30);
+                let exit = if breaks { Statement::Break } else { this.returning(&result) };
+                this.emit(exit);
+            });
+            this.emit(Statement::when(found, then));
+        })
     }
 
     /// A conditional `break`, `continue` or `return`.
