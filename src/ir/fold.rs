@@ -29,7 +29,7 @@ pub fn evaluate(op: Op, ty: Type, a: i64, b: i64) -> Option<i64> {
 }
 
 /// The exponent of a positive power of two.
-fn log2(constant: i64) -> Option<i64> {
+pub fn log2(constant: i64) -> Option<i64> {
     (constant > 0 && constant.count_ones() == 1).then_some(constant.trailing_zeros().into())
 }
 

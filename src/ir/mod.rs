@@ -34,6 +34,7 @@ pub use debug::{DataType, Inlined, Record, SourceVariable};
 pub use dominators::Dominators;
 #[cfg(test)]
 pub use fold::evaluate;
+pub use fold::log2;
 pub use function::{Block, BlockId, Edge, Function, Loop, LoopId};
 pub use inst::{Flags, Fused, Inst, Op, Trap};
 pub use magic::{Magic, magic};

@@ -53,14 +53,16 @@ impl BitAnd for Regions {
     }
 }
 
+/// Whether two accesses cannot overlap, whatever their indices.
+pub fn are_in_different_objects(function: &Function, a: Memory, b: Memory) -> bool {
+    let is_own_object =
+        |base: Value| base.is_inst() && matches!(function[base].op, Op::Address | Op::Slot | Op::Allocate);
+    a.region != b.region || (a.base != b.base && is_own_object(a.base) && is_own_object(b.base))
+}
+
 /// Whether two accesses, with their operands as they are at one moment, cannot overlap. All accesses to one object
 /// have one width.
 pub fn are_apart(function: &Function, a: Memory, b: Memory) -> bool {
-    let is_own_object =
-        |base: Value| base.is_inst() && matches!(function[base].op, Op::Address | Op::Slot | Op::Allocate);
-    match a.base == b.base {
-        _ if a.region != b.region => true,
-        true => a.index == b.index && a.scale == b.scale && a.offset != b.offset,
-        false => is_own_object(a.base) && is_own_object(b.base),
-    }
+    let differ_by_offset = (a.base, a.index, a.scale) == (b.base, b.index, b.scale) && a.offset != b.offset;
+    differ_by_offset || are_in_different_objects(function, a, b)
 }

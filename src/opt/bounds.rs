@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::counter::{back_edge_tests, edge_test, is_outside, step};
 use super::interval::Interval;
-use crate::ir::{BlockId, Cond, Dominators, Function, Inst, Loop, Op, Region, Test, Type, Value};
+use crate::ir::{BlockId, Cond, Dominators, Function, Inst, Loop, Op, Region, Test, Type, Value, log2};
 
 /// What is immutable is the length of an array or an address.
 const IMMUTABLE_BOUNDS: Interval = Interval::new(0, 1 << 56);
@@ -83,10 +83,11 @@ impl<'a> Bounds<'a> {
     }
 
     /// `n`, if `divisor` is `2^n` and a test has shown `value` to be a multiple of it.
-    pub fn exact_shift(&self, value: Value, divisor: Value) -> Option<u32> {
-        let power = self.function.constant(divisor).filter(|&divisor| divisor > 0 && divisor.count_ones() == 1)?;
+    pub fn exact_shift(&self, value: Value, divisor: Value) -> Option<i64> {
+        let exponent = log2(self.function.constant(divisor)?)?;
         let &(block, clear) = self.clear_bits.get(&value)?;
-        (self.dominators.dominates(block, self.block) && (power - 1) & !clear == 0).then(|| power.ilog2())
+        (self.dominators.dominates(block, self.block) && i64::from(clear.trailing_ones()) >= exponent)
+            .then_some(exponent)
     }
 
     /// `test` as a signed one, if that is the same.

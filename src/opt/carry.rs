@@ -3,7 +3,7 @@
 //! Through memory, each turn waits for the store of the one before, and on some processors that doubles its time.
 
 use super::Facts;
-use super::alias::are_apart;
+use super::alias::are_in_different_objects;
 use super::counter::{Counter, is_outside};
 use super::invariants::{self, LARGEST_LOOP};
 use super::rewrite::{Changes, Copier};
@@ -68,10 +68,7 @@ fn place(function: &Function, access: Value) -> Option<Memory> {
 fn is_only_writer(function: &Function, id: LoopId, facts: &Facts, store: Value) -> bool {
     let own = function[store].memory();
     function[id].insts().filter(|&at| at != store.index()).map(|at| &function.insts[at]).all(|inst| match inst.op {
-        Op::Store => {
-            let other = inst.memory();
-            other.region != own.region || (other.base != own.base && are_apart(function, own, other))
-        }
+        Op::Store => are_in_different_objects(function, own, inst.memory()),
         Op::Call => !facts.effects.of(function, inst).writes.contains(own.region),
         _ => true,
     })

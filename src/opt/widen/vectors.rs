@@ -6,7 +6,7 @@
 use super::lanes::{Program, Splat, Step};
 use super::{FEWEST_TURNS, Prefix, Walk};
 use crate::ir::{Cond, Fused, Inst, Op, Test, Type, UseCounts, VECTOR_BYTES, Value, VectorOp, VectorStep};
-use crate::opt::alias::are_apart;
+use crate::opt::alias::are_in_different_objects;
 use crate::opt::rewrite::Copier;
 
 const LARGEST_BODY: usize = 80;
@@ -36,11 +36,9 @@ pub fn plan(walk: Walk, uses: &UseCounts) -> Option<Plan> {
     }
     let may_overlap = |&[a, b]: &[Value; 2]| {
         let (own, other) = (function[a].memory(), function[b].memory());
-        let is_other_object = own.base != other.base && are_apart(function, own, other);
         [a, b].iter().any(|&access| function[access].op == Op::Store)
-            && own.region == other.region
             && own != other
-            && !is_other_object
+            && !are_in_different_objects(function, own, other)
     };
     let pairs = accesses.iter().enumerate().flat_map(|(index, &a)| accesses[..index].iter().map(move |&b| [a, b]));
     let hazards: Vec<_> = pairs.filter(may_overlap).collect();
