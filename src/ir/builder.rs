@@ -3,8 +3,10 @@
 use std::ops::{Deref, DerefMut};
 
 use super::variables::{Mark, Variables};
-use super::{DataType, Value, Writer};
-use super::{Flags, Helper, Inst, Label, Memory, Op, Region, SourceVariable, Strings, SymbolId, Test, Type};
+use super::{Cond, DataType, Value, Writer};
+use super::{
+    Flags, Helper, Inst, Label, Memory, Op, Region, Safety, SourceVariable, Strings, SymbolId, Test, Trap, Type,
+};
 use crate::source::Span;
 
 /// A scalar variable of the function being built.
@@ -121,12 +123,12 @@ impl Builder {
 
     #[inline(never)]
     fn read_home(&mut self, variable: Variable) -> Value {
-        self.writer.load(self.variables.ty(variable.0), self.home(variable), Flags::SAFE)
+        self.writer.load(self.variables.ty(variable.0), self.home(variable), Safety::Anywhere)
     }
 
     #[inline(never)]
     fn write_home(&mut self, variable: Variable, value: Value) {
-        self.writer.store(self.variables.ty(variable.0), self.home(variable), value, Flags::SAFE);
+        self.writer.store(self.variables.ty(variable.0), self.home(variable), value, Safety::Anywhere);
     }
 
     fn home(&self, variable: Variable) -> Memory {
@@ -205,6 +207,13 @@ impl Builder {
     pub fn site(&mut self) -> Value {
         let position = self.position;
         self.numbered(Op::Site, Type::I64, position)
+    }
+
+    /// Stops the program unless `index` is below `length`, and tells where an access at that index is safe.
+    #[inline]
+    pub fn check_index(&mut self, ty: Type, index: Value, length: Value) -> Safety {
+        let check = self.check(Test::new(Cond::Below, ty, index, length), Trap::Index);
+        if self.is_for_optimizer && check.is_inst() { Safety::AfterCheck(check) } else { Safety::InPlace }
     }
 
     /// `value`, for code that is only safe after the test that has just been made.

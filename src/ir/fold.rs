@@ -4,7 +4,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::{Cond, Flags, Inst, Memory, Op, Test, Trap, Type, Value, Writer};
+use super::{Cond, Flags, Inst, Memory, Op, Safety, Test, Trap, Type, Value, Writer};
 
 const RECENT_INSTS: usize = 6;
 
@@ -46,10 +46,7 @@ impl Writer {
             Op::Compare => self.compare(inst.ty, inst.test()),
             Op::Select => self.select(inst.ty, inst.test(), c, d),
             _ if inst.has_memory() => self.access(inst, inst.memory()),
-            Op::Check => {
-                self.check(inst.test(), inst.trap);
-                Value::ZERO
-            }
+            Op::Check => self.check(inst.test(), inst.trap),
             _ => self.emit(inst),
         }
     }
@@ -200,29 +197,30 @@ impl Writer {
         }
     }
 
-    /// The operands stay as they are, since the error prints them.
-    pub fn check(&mut self, test: Test, trap: Trap) {
+    /// The operands stay as they are, since the error prints them. Gives the check, or zero if none is needed.
+    pub fn check(&mut self, test: Test, trap: Trap) -> Value {
         let inst = |op| Inst { trap, ..Inst::testing(op, test.ty, test) };
         match (self.function.constant(test.a), self.function.constant(test.b)) {
             (Some(a), Some(b)) if test.cond.holds(a, b) => {}
             (Some(_), Some(_)) => self.leave(inst(Op::Fail)),
-            _ => _ = self.emit(inst(Op::Check)),
+            _ => return self.emit(inst(Op::Check)),
         }
+        Value::ZERO
     }
 
     #[inline(always)]
-    pub fn load(&mut self, ty: Type, memory: Memory, flags: Flags) -> Value {
+    pub fn load(&mut self, ty: Type, memory: Memory, safety: Safety) -> Value {
         if let Some(store) = self.function.insts.last().filter(|last| last.op == Op::Store && last.memory() == memory)
             && !self.keeps_jumps
         {
             return store.args[0];
         }
-        self.access(Inst::unary(Op::Load, ty, Value::ZERO).with_flags(flags), memory)
+        self.access(Inst::unary(Op::Load, ty, Value::ZERO).with_safety(safety), memory)
     }
 
     #[inline(always)]
-    pub fn store(&mut self, ty: Type, memory: Memory, value: Value, flags: Flags) {
-        self.access(Inst::unary(Op::Store, ty, value).with_flags(flags), memory);
+    pub fn store(&mut self, ty: Type, memory: Memory, value: Value, safety: Safety) {
+        self.access(Inst::unary(Op::Store, ty, value).with_safety(safety), memory);
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! Instructions.
 
-use super::{Cond, Memory, Region, Test, Type, Value};
+use super::{Cond, Memory, Region, Safety, Test, Type, Value};
 
 /// An operation. `a`, `b`, `c` and `d` below are [`Inst::args`] in order; a memory operand takes the last three.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -44,6 +44,7 @@ pub enum Op {
     Select,
     /// The address of the memory operand. From a front end, it tells that C code gets to see that region.
     Lea,
+    /// Reads the memory operand. Until the optimiser is done, `a` may be the check that makes that safe.
     Load,
     /// `a` bytes of zeroed heap, a multiple of 8.
     Allocate,
@@ -143,8 +144,6 @@ impl Flags {
     pub const NONE: Self = Self(0);
     /// An access that cannot fault wherever its operands are defined.
     pub const SAFE: Self = Self(1);
-    /// An access that cannot fault once the check of its index has passed.
-    pub const CHECKED: Self = Self(16);
     /// A division of a number that is not negative by a positive one.
     pub const NON_NEGATIVE: Self = Self(2);
     /// A call of C code, which may be variadic.
@@ -247,6 +246,24 @@ impl Inst {
     pub fn with_memory(self, memory: Memory) -> Self {
         let args = [self.args[0], memory.base, memory.index, Value::small(memory.offset)];
         Self { args, scale: memory.scale, region: memory.region, ..self }
+    }
+
+    pub fn safety(&self) -> Safety {
+        match self.args[0] {
+            _ if self.flags.has(Flags::SAFE) => Safety::Anywhere,
+            check if self.op == Op::Load && check.is_inst() => Safety::AfterCheck(check),
+            _ => Safety::InPlace,
+        }
+    }
+
+    /// A store has no room for a check, and is then safe only in place.
+    #[inline(always)]
+    pub fn with_safety(mut self, safety: Safety) -> Self {
+        self.flags = if safety == Safety::Anywhere { Flags::SAFE } else { Flags::NONE };
+        if self.op == Op::Load {
+            self.args[0] = if let Safety::AfterCheck(check) = safety { check } else { Value::ZERO };
+        }
+        self
     }
 
     pub fn with_flags(self, flags: Flags) -> Self {

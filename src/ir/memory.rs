@@ -25,6 +25,17 @@ impl Region {
     }
 }
 
+/// Where an access could run without a fault.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Safety {
+    /// Wherever its operands are defined.
+    Anywhere,
+    /// Once this check has passed. A load has the check as an operand, so nothing can move it ahead.
+    AfterCheck(Value),
+    /// Only where it stands.
+    InPlace,
+}
+
 /// The place `base + (index << scale) + offset`. An `I32` index is zero-extended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Memory {

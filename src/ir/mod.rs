@@ -7,6 +7,7 @@
 //!   preheader) and the last block (the latch). Nothing else enters the range.
 //! - A definition dominates its uses, except for floating values (constants and addresses), which belong to no place
 //!   and are computed again wherever they are needed.
+//! - A load that relies on a check has that check as an operand, so the check dominates it.
 //! - Phis lead their block, and parameters lead the function.
 
 mod builder;
@@ -38,7 +39,7 @@ pub use fold::log2;
 pub use function::{Block, BlockId, Edge, Function, Loop, LoopId};
 pub use inst::{Flags, Fused, Inst, Op, Trap};
 pub use magic::{Magic, magic};
-pub use memory::{Memory, Region};
+pub use memory::{Memory, Region, Safety};
 pub use module::{Cell, Data, Definition, Helper, Linkage, Module, Strings, Symbol, SymbolId};
 pub use print::{print_function, print_globals};
 pub use uses::UseCounts;

@@ -1,6 +1,6 @@
 //! Checks the invariants that are listed at the top of this module's parent.
 
-use super::{BlockId, Dominators, Edge, Function, Inst, Op, Type, Value};
+use super::{BlockId, Dominators, Edge, Function, Inst, Op, Safety, Type, Value};
 
 /// Describes the first broken invariant, if there is one.
 pub fn verify(function: &Function) -> Result<(), String> {
@@ -76,7 +76,17 @@ impl Verifier<'_> {
         if inst.op == Op::Call {
             function.list(inst).iter().try_for_each(|&argument| self.verify_use(argument, at, None))?;
         }
-        inst.args.iter().zip(operand_types(inst)).try_for_each(|(&operand, ty)| self.verify_use(operand, at, ty))
+        if let Safety::AfterCheck(check) = inst.safety() {
+            self.verify_guard(check, at)?;
+        }
+        let mut operands = inst.args.iter().zip(operand_types(inst)).skip(usize::from(inst.op == Op::Load));
+        operands.try_for_each(|(&operand, ty)| self.verify_use(operand, at, ty))
+    }
+
+    fn verify_guard(&self, check: Value, load: usize) -> Result<(), &'static str> {
+        require(self.function.insts.get(check.index()).is_some_and(|inst| inst.op == Op::Check), "relies on no check")?;
+        let dominates = self.dominators.dominates(self.homes[check.index()], self.homes[load]);
+        require(check.index() < load && dominates, "runs ahead of its check")
     }
 
     fn verify_use(&self, operand: Value, at: usize, ty: Option<Type>) -> Result<(), &'static str> {
@@ -111,7 +121,7 @@ fn operand_types(inst: &Inst) -> [Option<Type>; 4] {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::ir::{Builder, Storage, SymbolId, Test};
+    use crate::ir::{Builder, Memory, Region, Storage, SymbolId, Test};
     use crate::source::Span;
 
     /// `if (x != 0) { x = x / x; } return x;` with a fault planted in it, given the quotient and the phi.
@@ -142,5 +152,22 @@ mod tests {
         assert_eq!(verdict(widen), Err("v2: has an operand of the wrong type".to_owned()));
         let misdirect = |function: &mut Function, _, _| function.blocks[1].edges[0].slot = 0;
         assert_eq!(verdict(misdirect), Err("b1: has an edge that its target lacks".to_owned()));
+    }
+
+    #[test]
+    fn a_load_ahead_of_its_check_is_caught() {
+        let mut builder = Builder::default();
+        builder.is_for_optimizer = true;
+        builder.begin(SymbolId(0), Span::default(), Storage::Values);
+        let [array, index] = [0, 1].map(|number| builder.parameter(number, Type::I64));
+        let safety = builder.check_index(Type::I64, index, Value::small(10));
+        builder.load(Type::I64, Memory::at(array, 0, Region::shared(0)).indexed(index, Type::I64), safety);
+        builder.return_with(None);
+        builder.finish();
+        let function = &mut builder.function;
+        assert_eq!(verify(function), Ok(()));
+        function.insts.swap(2, 3);
+        function.insts[2] = function.insts[2].with_safety(Safety::AfterCheck(Value::of(3)));
+        assert_eq!(verify(function), Err("v2: runs ahead of its check".to_owned()));
     }
 }

@@ -8,7 +8,7 @@ use super::counter::{Counter, is_outside};
 use super::invariants::{self, LARGEST_LOOP};
 use super::rewrite::{Changes, Copier};
 use super::workshop::Workshop;
-use crate::ir::{BlockId, Flags, Function, LoopId, Memory, Op, Value};
+use crate::ir::{BlockId, Function, LoopId, Memory, Op, Safety, Value};
 
 /// Each takes a register.
 const MOST_CARRIED: usize = 3;
@@ -121,7 +121,7 @@ impl Changes for Carrier {
         for &Relay { load, .. } in &relays {
             let inst = copier.translate(load);
             let index = counter.evaluate(copier, function[load].memory().index, first, &is_invariant);
-            let initial = copier.writer().load(inst.ty, Memory { index, ..inst.memory() }, Flags::NONE);
+            let initial = copier.writer().load(inst.ty, Memory { index, ..inst.memory() }, Safety::InPlace);
             copier.shop.cells.push((inst.ty, initial));
         }
         self.relays = relays;

@@ -2,7 +2,7 @@
 
 use super::alias::Regions;
 use super::counter::is_outside;
-use crate::ir::{Edge, Flags, Function, Inst, LoopId, Op, Value};
+use crate::ir::{Edge, Function, Inst, LoopId, Op, Safety, Value};
 
 /// Larger loops are left alone, which bounds the cost of looking at every level of a nest.
 pub const LARGEST_LOOP: usize = 3000;
@@ -15,8 +15,6 @@ const MOST_MOVED: usize = 24;
 pub struct Walk {
     /// The first turn is sure to get here, having shown nothing.
     pub is_certain: bool,
-    /// A check of an invariant has been left in the loop.
-    is_guarded: bool,
     /// Every turn that goes on to another gets here.
     pub is_on_every_turn: bool,
     /// The block leaves the function.
@@ -27,9 +25,7 @@ impl Walk {
     /// Whether an instruction with invariant operands could run before the loop without a fault.
     pub fn permits(&self, function: &Function, inst: &Inst) -> bool {
         match inst.op {
-            Op::Load | Op::Store => {
-                inst.flags.has(Flags::SAFE) || self.is_certain || (inst.flags.has(Flags::CHECKED) && !self.is_guarded)
-            }
+            Op::Load | Op::Store => self.is_certain || inst.safety() != Safety::InPlace,
             Op::Div | Op::Rem => self.is_certain || function.constant(inst.args[1]).is_some(),
             Op::Check | Op::Pin => self.is_certain,
             op => op.is_arithmetic(),
@@ -40,10 +36,8 @@ impl Walk {
 /// Shows `visit` each instruction of a loop that is not yet `moved`, and moves those for which it says so.
 pub fn walk(function: &Function, id: LoopId, moved: &mut [bool], mut visit: impl FnMut(Value, &Walk, &[bool]) -> bool) {
     let around = &function[id];
-    let (mut state, mut furthest) = (
-        Walk { is_certain: true, is_guarded: false, is_on_every_turn: true, is_leaving: false },
-        around.header.index(),
-    );
+    let (mut state, mut furthest) =
+        (Walk { is_certain: true, is_on_every_turn: true, is_leaving: false }, around.header.index());
     let mut can_have_left = false;
     for index in around.blocks() {
         let block = &function.blocks[index];
@@ -57,7 +51,6 @@ pub fn walk(function: &Function, id: LoopId, moved: &mut [bool], mut visit: impl
             moved[at] = moved[at] || visit(Value::of(at), &state, moved);
             if !moved[at] && matches!(inst.op, Op::Check | Op::Call | Op::Allocate) {
                 can_have_left = true;
-                state.is_guarded |= inst.op == Op::Check && is_invariant(function, id, moved, inst.args[0]);
             }
         }
         can_have_left |= state.is_leaving || block.edges().iter().any(|edge| !stays(&edge));

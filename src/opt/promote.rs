@@ -6,7 +6,7 @@ use super::counter::is_outside;
 use super::invariants::{self, LARGEST_LOOP};
 use super::rewrite::{Changes, Copier};
 use super::workshop::Workshop;
-use crate::ir::{BlockId, Edge, Flags, Function, Inst, Label, LoopId, Op, Value};
+use crate::ir::{BlockId, Edge, Function, Inst, Label, LoopId, Op, Safety, Value};
 
 /// More would push the loop's own variables out of their registers.
 const MOST_PROMOTED: usize = 6;
@@ -26,13 +26,19 @@ fn candidates(function: &Function, id: LoopId, facts: &Facts, unmoved: &mut [boo
     if around.insts().len() > LARGEST_LOOP {
         return stores;
     }
+    // The places that a load has shown to be safe before the loop.
+    let mut loaded = Vec::new();
     invariants::walk(function, id, unmoved, |value, state, _| {
         let inst = &function[value];
         if inst.op == Op::Call {
             let effect = facts.effects.of(function, inst);
             reached_by_calls |= effect.reads | effect.writes;
-        } else if inst.op == Op::Store && stores.len() < MOST_TRIED && state.permits(function, inst) {
-            let is_fixed = inst.args[1..].iter().all(|&operand| is_outside(function, around, operand));
+        } else if inst.op == Op::Load && loaded.len() < MOST_TRIED && state.permits(function, inst) {
+            loaded
+                .extend(inst.args.iter().all(|&operand| is_outside(function, around, operand)).then(|| inst.memory()));
+        } else if inst.op == Op::Store && stores.len() < MOST_TRIED {
+            let is_fixed = inst.args[1..].iter().all(|&operand| is_outside(function, around, operand))
+                && (state.permits(function, inst) || loaded.contains(&inst.memory()));
             stores.extend(
                 (is_fixed && stores.iter().all(|&known| function[known].memory() != inst.memory())).then_some(value),
             );
@@ -79,7 +85,7 @@ fn write_back(copier: &mut Copier, stores: &[(Value, LoopId)]) {
     for (&(store, _), (_, value)) in stores.iter().zip(cells) {
         let mut inst = copier.translate(store);
         inst.args[0] = value;
-        copier.writer().add(Inst { flags: Flags::NONE, ..inst });
+        copier.writer().add(inst.with_safety(Safety::InPlace));
     }
 }
 
@@ -103,7 +109,7 @@ impl Changes for Promoter {
         for store in std::mem::take(&mut self.candidates[id.0 as usize]) {
             if self.promoted.len() < MOST_PROMOTED && self.cell_of(copier.source, &copier.source[store]).is_none() {
                 let inst = copier.translate(store);
-                let initial = copier.writer().load(inst.ty, inst.memory(), Flags::NONE);
+                let initial = copier.writer().load(inst.ty, inst.memory(), Safety::InPlace);
                 copier.shop.cells.push((inst.ty, initial));
                 self.promoted.push((store, id));
             }

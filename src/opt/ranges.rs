@@ -4,12 +4,10 @@ use super::Facts;
 use super::bounds::Bounds;
 use super::rewrite::{Changes, Copier};
 use super::workshop::Workshop;
-use crate::ir::{BlockId, Flags, Function, Inst, Memory, Op, Type, Value};
+use crate::ir::{BlockId, Flags, Function, Inst, Memory, Op, Safety, Type, Value};
 
 pub fn run(function: &Function, _: &Facts, workshop: &mut Workshop) -> bool {
-    let (is_exact, has_lost_check) = (vec![false; function.insts.len()], vec![false; function.insts.len()]);
-    let mut narrower =
-        Narrower { bounds: Bounds::new(function), is_exact, has_lost_check, has_constant_lost_check: false };
+    let mut narrower = Narrower { bounds: Bounds::new(function), is_exact: vec![false; function.insts.len()] };
     workshop.rewrite(function, &mut narrower)
 }
 
@@ -17,9 +15,6 @@ struct Narrower<'a> {
     bounds: Bounds<'a>,
     /// By instruction, whether its result cannot have wrapped.
     is_exact: Vec<bool>,
-    /// By index. An access whose check is gone is safe only where it stands.
-    has_lost_check: Vec<bool>,
-    has_constant_lost_check: bool,
 }
 
 impl Changes for Narrower<'_> {
@@ -33,14 +28,7 @@ impl Changes for Narrower<'_> {
         let [a, b, ..] = original.args;
         let outcome = if inst.op.has_test() { self.bounds.decide(original.test()) } else { None };
         match (inst.op, outcome) {
-            (Op::Check, Some(true)) => {
-                *if copier.source.is_floating(a) {
-                    &mut self.has_constant_lost_check
-                } else {
-                    &mut self.has_lost_check[a.index()]
-                } = true;
-                Value::ZERO
-            }
+            (Op::Check, Some(true)) => Value::ZERO,
             (Op::Check, _) => {
                 self.bounds.assume(original.test());
                 copier.copy(value)
@@ -88,11 +76,6 @@ fn divide_natural(copier: &mut Copier, mut inst: Inst, are_narrow: bool) -> Valu
 impl Narrower<'_> {
     fn access(&mut self, copier: &mut Copier, original: &Inst, mut inst: Inst) -> Value {
         let (source, index) = (copier.source, original.memory().index);
-        let has_lost_check =
-            if source.is_floating(index) { self.has_constant_lost_check } else { self.has_lost_check[index.index()] };
-        if has_lost_check && inst.flags.has(Flags::CHECKED) {
-            inst.flags = Flags::NONE;
-        }
         // A narrow index is zero-extended, so its constant part can join the offset only if neither is negative.
         if let Some((inner, constant)) = source.with_constant(index, Op::Add)
             && self.is_exact[index.index()]
@@ -100,7 +83,7 @@ impl Narrower<'_> {
             && self.bounds.of(index).is_natural()
             && let Some(advanced) = inst.memory().advanced(constant)
         {
-            inst = inst.with_memory(Memory { index: copier.get(inner), ..advanced }).with_flags(Flags::NONE);
+            inst = inst.with_memory(Memory { index: copier.get(inner), ..advanced }).with_safety(Safety::InPlace);
         }
         copier.writer().add(inst)
     }

@@ -161,7 +161,10 @@ impl<'a> Copier<'a> {
     /// The label and the tag of an edge that leaves now.
     pub fn edge(&mut self, edge: Edge) -> (Label, u32) {
         let (label, source) = (self.label(edge.to), self.source);
-        let escapes = self.escapes.get(&edge.to).into_iter().flatten().map(|&value| (value, value));
+        let escapes = self.escapes.get(&edge.to).into_iter().flatten().map(|&value| {
+            // Of several copies of a check, none dominates the loads after the loop.
+            (value, if source[value].op == Op::Check { Value::ZERO } else { value })
+        });
         let inputs = source.phis(edge.to).map(|phi| (phi, source.phi_input(phi, edge.slot))).chain(escapes);
         let get = |value: Value| if value.is_inst() { self.values[value.index()] } else { value };
         (label, self.shop.depart(inputs.map(|(phi, input)| (source[phi].ty, get(input)))))

@@ -3,7 +3,7 @@
 use super::Facts;
 use super::rewrite::{Changes, Copier, Unchanged};
 use super::workshop::Workshop;
-use crate::ir::{BlockId, Edge, Flags, Function, Op, Test, Type, Value, Writer};
+use crate::ir::{BlockId, Edge, Function, Op, Safety, Test, Type, Value, Writer};
 
 /// The most work, in simple instructions, that is done on both paths to spare the branch.
 const MAX_COST: usize = 7;
@@ -46,7 +46,7 @@ fn diamond(function: &Function, block: BlockId) -> Option<[Side; 2]> {
             cost += match inst.op {
                 op if op <= Op::Site => 0,
                 Op::Mul | Op::Select => 2,
-                Op::Load if inst.flags.has(Flags::SAFE) => 2,
+                Op::Load if inst.safety() == Safety::Anywhere => 2,
                 op if op.is_arithmetic() && !matches!(op, Op::Div | Op::Rem) => 1,
                 _ => return None,
             };

@@ -138,7 +138,7 @@ impl Changes for Simplifier<'_> {
             Op::Pin if copier.output().is_floating(inst.args[0]) => inst.args[0],
             Op::Check => match self.find_or_note(Computation::of(&inst), value) {
                 first if first == value => copier.writer().add(inst),
-                _ => Value::ZERO,
+                first => copier.get(first),
             },
             _ => {
                 let length = copier.output().insts.len();

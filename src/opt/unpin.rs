@@ -1,21 +1,26 @@
-//! Removes the pins, once nothing is going to move any more.
+//! Removes the pins, and unties loads from their checks, once nothing is going to move any more.
 
 use super::Facts;
 use super::rewrite::{Changes, Copier};
 use super::workshop::Workshop;
-use crate::ir::{Function, Op, Value};
+use crate::ir::{Function, Inst, Op, Safety, Value};
 
 pub fn run(function: &Function, _: &Facts, workshop: &mut Workshop) -> bool {
-    function.insts.iter().any(|inst| inst.op == Op::Pin) && workshop.rewrite(function, &mut Unpinner)
+    function.insts.iter().any(|inst| inst.op == Op::Pin || is_tied(inst)) && workshop.rewrite(function, &mut Unpinner)
+}
+
+fn is_tied(inst: &Inst) -> bool {
+    matches!(inst.safety(), Safety::AfterCheck(_))
 }
 
 struct Unpinner;
 
 impl Changes for Unpinner {
     fn inst(&mut self, copier: &mut Copier, value: Value) -> Value {
-        match copier.source.defined_by(value, Op::Pin) {
-            Some(pin) => copier.get(pin.args[0]),
-            None => copier.copy(value),
+        match copier.translate(value) {
+            pin if pin.op == Op::Pin => pin.args[0],
+            load if is_tied(&load) => copier.writer().add(load.with_safety(Safety::InPlace)),
+            _ => copier.copy(value),
         }
     }
 }

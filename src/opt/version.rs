@@ -9,7 +9,7 @@ use super::escapes::Escapes;
 use super::rewrite::{Changes, Copier, Omit, Unchanged};
 use super::workshop::Workshop;
 use super::{Facts, invariants};
-use crate::ir::{Cond, Function, Label, LoopId, Op, Test, Value};
+use crate::ir::{Cond, Function, Inst, Label, LoopId, Op, Test, Value};
 
 const LARGEST_LOOP: usize = 300;
 /// An index may move this far during a loop. Valid ends then imply a valid middle, since nothing can wrap around.
@@ -69,10 +69,11 @@ impl Changes for Versioner {
         };
         let (slow, fast) = (copier.writer().label(), copier.writer().label());
         for &value in &plan.invariants {
-            match copier.translate(value) {
-                check if check.op == Op::Check => copier.shop.require(check.test(), slow, &[]),
-                _ => copier.copy_early(value),
+            if let check @ Inst { op: Op::Check, .. } = copier.translate(value) {
+                copier.shop.require(check.test(), slow, &[]);
             }
+            // A check cannot fail now. It stays for the loads that rely on it.
+            copier.copy_early(value);
         }
         if let Some((counter, checks, slope)) = &plan.sweep {
             self.test_sweep(copier, id, counter, checks, *slope, slow);
@@ -82,6 +83,7 @@ impl Changes for Versioner {
 
         // The slow copy comes first, so that what only it needs is not kept alive through the fast one.
         let inputs = copier.source.phis(copier.source[id].header).chain(plan.invariants);
+        let inputs = inputs.chain(plan.sweep.into_iter().flat_map(|(_, checks, _)| checks));
         let inputs: Vec<_> = inputs.map(|value| (value, copier.get(value))).collect();
         if copier.shop.arrive(slow) {
             copier.repeat(&mut Unchanged, id);

@@ -7,7 +7,7 @@ use super::expressions;
 use crate::front::Context;
 use crate::front::problems::redeclared;
 use crate::front::token::Ident;
-use crate::ir::{self, Cond, Flags, Helper, Memory, Op, Region, Test, Trap, Value, Variable};
+use crate::ir::{self, Helper, Memory, Op, Region, Safety, Value, Variable};
 use crate::source::{Problem, Span};
 
 /// The bytes of arrays that one frame may hold. The rest go to the heap, so that no size overflows the stack and
@@ -19,7 +19,7 @@ const INLINE_CLEAR_BYTES: u64 = 128;
 #[derive(Clone, Copy)]
 pub enum Place {
     Local(Variable),
-    Memory(Memory, Flags),
+    Memory(Memory, Safety),
 }
 
 pub fn array_length(digits: Span, rules: &Rules, context: &mut Context) -> u64 {
@@ -80,7 +80,7 @@ impl Checker<'_, '_> {
         let address = self.builder.slot(bytes as u32);
         if self.rules.clears_local_arrays && bytes <= INLINE_CLEAR_BYTES {
             for offset in (0..bytes as i32).step_by(element.bytes() as usize) {
-                self.builder.store(element, Memory::at(address, offset, region), Value::ZERO, Flags::SAFE);
+                self.builder.store(element, Memory::at(address, offset, region), Value::ZERO, Safety::Anywhere);
             }
         } else if self.rules.clears_local_arrays {
             self.builder.fill_with_helper(Helper::Clear, region, &[address, Value::small(bytes as i32)]);
@@ -112,7 +112,7 @@ impl Checker<'_, '_> {
             Storage::Global(symbol) => Memory::at(self.builder.address(symbol), 0, Region::shared(symbol.0)),
             Storage::Far(symbol) => {
                 let pointer = Memory::at(self.builder.address(symbol), 0, Region::IMMUTABLE);
-                Memory::at(self.builder.load(ir::Type::I64, pointer, Flags::SAFE), 0, Region::shared(symbol.0))
+                Memory::at(self.builder.load(ir::Type::I64, pointer, Safety::Anywhere), 0, Region::shared(symbol.0))
             }
             Storage::Local(address, region) => Memory::at(address, 0, region),
         }
@@ -131,7 +131,7 @@ impl Checker<'_, '_> {
         match self.resolve(ident, |_, _| None)? {
             Meaning::Local { ty, variable } => Some((ty, Place::Local(variable))),
             Meaning::Global { ty, symbol } => {
-                Some((ty, Place::Memory(self.array_start(Storage::Global(symbol)), Flags::SAFE)))
+                Some((ty, Place::Memory(self.array_start(Storage::Global(symbol)), Safety::Anywhere)))
             }
             other => {
                 self.not_a_scalar(ident, other);
@@ -163,10 +163,11 @@ impl Checker<'_, '_> {
             return None;
         };
         let mut memory = self.array_start(storage).indexed(index_value, self.rules.machine_type(ty));
+        let mut safety = Safety::InPlace;
         if self.globals.checks_indices {
             self.builder.position = ident.span.start;
             let length = self.builder.constant(length as i64);
-            self.builder.check(Test::new(Cond::Below, self.rules.word, index_value, length), Trap::Index);
+            safety = self.builder.check_index(self.rules.word, index_value, length);
         } else {
             // `a[i + 1]` is `a[i]` a little further on, unless the sum wraps to a valid index.
             if matches!(index.kind, ExprKind::Chain(..))
@@ -181,15 +182,14 @@ impl Checker<'_, '_> {
             }
         }
         let is_inside = self.builder.function.constant(index_value).is_some_and(|index| (index as u64) < length);
-        let otherwise = if self.globals.checks_indices { Flags::CHECKED } else { Flags::NONE };
-        Some((ty, Place::Memory(memory, if is_inside { Flags::SAFE } else { otherwise })))
+        Some((ty, Place::Memory(memory, if is_inside { Safety::Anywhere } else { safety })))
     }
 
     #[inline(always)]
     pub fn read(&mut self, ty: Type, place: Place) -> Typed {
         let value = match place {
             Place::Local(variable) => self.builder.read(variable),
-            Place::Memory(memory, flags) => self.builder.load(self.rules.machine_type(ty), memory, flags),
+            Place::Memory(memory, safety) => self.builder.load(self.rules.machine_type(ty), memory, safety),
         };
         Typed { ty, value }
     }
@@ -198,7 +198,7 @@ impl Checker<'_, '_> {
     pub fn write(&mut self, ty: Type, place: Place, value: Value) {
         match place {
             Place::Local(variable) => self.builder.assign(variable, value),
-            Place::Memory(memory, flags) => self.builder.store(self.rules.machine_type(ty), memory, value, flags),
+            Place::Memory(memory, safety) => self.builder.store(self.rules.machine_type(ty), memory, value, safety),
         }
     }
 }

@@ -9,7 +9,7 @@ use crate::front::literal;
 use crate::front::parser::Link;
 use crate::front::problems::wrong_argument_count;
 use crate::front::token::Kind;
-use crate::ir::{Cond, Flags, Helper, Memory, Op, Region, Test, Value};
+use crate::ir::{Cond, Flags, Helper, Memory, Op, Region, Safety, Test, Value};
 use crate::source::{Problem, Span};
 
 impl Checker<'_, '_> {
@@ -195,7 +195,7 @@ impl Checker<'_, '_> {
         self.builder.position = callee.span.start;
         if can_fail {
             let (cell, site) = (self.builder.address(Helper::CallSite.symbol()), self.builder.site());
-            self.builder.store(WORD, Memory::at(cell, 0, Region::RUNTIME), site, Flags::SAFE);
+            self.builder.store(WORD, Memory::at(cell, 0, Region::RUNTIME), site, Safety::Anywhere);
         }
         let value = self.builder.call(function.value, &self.values[first..], WORD, Flags::NONE);
         self.values.truncate(first);

@@ -6,7 +6,7 @@ use super::types::{Shape, Type, named_region};
 use super::typing::Meaning;
 use crate::front::flow::Flow;
 use crate::front::token::Ident;
-use crate::ir::{Cond, Flags, Inst, Memory, Op, Region, Test, Trap, Value};
+use crate::ir::{Cond, Inst, Memory, Op, Region, Safety, Test, Trap, Value};
 use crate::source::{Problem, Span};
 
 /// Far more than fits in memory, but small enough that the size in bytes cannot wrap an address.
@@ -16,13 +16,13 @@ const MAX_LENGTH: i64 = 1 << 56;
 pub struct Place {
     pub ty: Type,
     pub memory: Memory,
-    pub flags: Flags,
+    pub safety: Safety,
 }
 
 impl Checker<'_, '_> {
     pub fn read(&mut self, expr: &Expr) -> Typed {
-        let Some(Place { ty, memory, flags }) = self.place(expr) else { return Typed::UNKNOWN };
-        Typed { ty, value: self.builder.load(WORD, memory, flags) }
+        let Some(Place { ty, memory, safety }) = self.place(expr) else { return Typed::UNKNOWN };
+        Typed { ty, value: self.builder.load(WORD, memory, safety) }
     }
 
     /// The global, element or field that `expr` is.
@@ -33,7 +33,7 @@ impl Checker<'_, '_> {
                 Some(Place {
                     ty,
                     memory: Memory::at(self.builder.address(symbol), 0, named_region(ident.name)),
-                    flags: Flags::SAFE,
+                    safety: Safety::Anywhere,
                 })
             }
             ExprKind::Index([array, index]) => {
@@ -41,8 +41,8 @@ impl Checker<'_, '_> {
                 let (ty, array) = array?;
                 self.builder.position = expr.span.start;
                 let length = self.length(array);
-                self.builder.check(Test::new(Cond::Below, WORD, index, length), Trap::Index);
-                Some(Place { ty, memory: self.element(ty, array, index), flags: Flags::CHECKED })
+                let safety = self.builder.check_index(WORD, index, length);
+                Some(Place { ty, memory: self.element(ty, array, index), safety })
             }
             ExprKind::Field(record, ident) => {
                 let Typed { ty, value } = self.expression(record);
@@ -51,7 +51,7 @@ impl Checker<'_, '_> {
                     return None;
                 };
                 let (slot, ty) = self.typing.field(index, ident)?;
-                Some(Place { ty, memory: field(value, slot, ident), flags: Flags::SAFE })
+                Some(Place { ty, memory: field(value, slot, ident), safety: Safety::Anywhere })
             }
             _ => None,
         }
@@ -68,7 +68,7 @@ impl Checker<'_, '_> {
     }
 
     pub fn length(&mut self, array: Value) -> Value {
-        self.builder.load(WORD, Memory::at(array, 0, Region::IMMUTABLE), Flags::SAFE)
+        self.builder.load(WORD, Memory::at(array, 0, Region::IMMUTABLE), Safety::Anywhere)
     }
 
     fn element(&self, ty: Type, array: Value, index: Value) -> Memory {
@@ -87,7 +87,7 @@ impl Checker<'_, '_> {
         self.builder.check(Test::new(Cond::Below, WORD, length, limit), Trap::Length);
         let words = self.builder.binary(Op::Add, WORD, length, Value::ONE);
         let array = self.allocate(words, span);
-        self.builder.store(WORD, Memory::at(array, 0, Region::IMMUTABLE), length, Flags::SAFE);
+        self.builder.store(WORD, Memory::at(array, 0, Region::IMMUTABLE), length, Safety::Anywhere);
         array
     }
 
@@ -128,7 +128,7 @@ impl Checker<'_, '_> {
         // New memory is zero already.
         if value != Value::ZERO {
             let memory = self.element(ty, array, index);
-            self.builder.store(WORD, memory, value, Flags::NONE);
+            self.builder.store(WORD, memory, value, Safety::InPlace);
         }
     }
 
@@ -163,7 +163,7 @@ impl Checker<'_, '_> {
         // Even an empty struct has an address of its own.
         let record = self.allocate(Value::small(slots.len().max(1) as i32), span);
         for ((&(ident, _), (slot, _)), value) in new.fields.iter().zip(slots).zip(self.values.drain(first..)) {
-            self.builder.store(WORD, field(record, slot, ident), value, Flags::SAFE);
+            self.builder.store(WORD, field(record, slot, ident), value, Safety::Anywhere);
         }
         Typed { ty, value: record }
     }

@@ -90,7 +90,7 @@ impl Checker<'_, '_> {
         let place = self.place(target);
         let value = self.expression_of(place.map_or(Type::UNKNOWN, |place| place.ty), value, WHAT);
         self.builder.position = target.span.start;
-        place.inspect(|place| self.builder.store(WORD, place.memory, value, place.flags));
+        place.inspect(|place| self.builder.store(WORD, place.memory, value, place.safety));
     }
 
     fn return_statement(&mut self, keyword: Span, value: Option<&Expr>) -> Returns {
