@@ -86,9 +86,6 @@ impl Effects {
             // What is immutable is new when it is written, so no earlier load can have seen it.
             Op::Store if inst.region == Region::IMMUTABLE => nothing,
             Op::Store => Effect { writes: Regions::of(inst.region), ..nothing },
-            Op::Vector if inst.has_memory() => {
-                Effect { reads: Regions::of(inst.region), writes: Regions::of(inst.region), ..nothing }
-            }
             Op::Allocate => Effect { is_observable: true, ..nothing },
             Op::Call => self.of_call(function, inst),
             _ => nothing,

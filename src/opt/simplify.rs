@@ -131,10 +131,7 @@ impl Changes for Simplifier<'_> {
             Op::Load => self.load(copier, inst),
             Op::Store => self.store(copier, inst),
             Op::Call => self.call(copier, value, &inst),
-            Op::Allocate | Op::Vector | Op::Lane => {
-                self.facts.effects.of(copier.output(), &inst).writes.iter().for_each(|region| self.log(region, None));
-                copier.writer().add(inst)
-            }
+            Op::Allocate => copier.writer().add(inst),
             Op::Pin if copier.output().is_floating(inst.args[0]) => inst.args[0],
             Op::Check => match self.find_or_note(Computation::of(&inst), value) {
                 first if first == value => copier.writer().add(inst),

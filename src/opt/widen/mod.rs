@@ -1,14 +1,11 @@
-//! Puts something quicker in front of a counted loop of one block: a call that fills or copies, a loop on vectors, or
+//! Puts something quicker in front of a counted loop of one block: a call that fills or copies, or
 //! a loop that does four turns at a time.
 //!
 //! The original loop stays. It does short runs alone, and always at least the last turn, so nothing after it changes.
 
 mod idioms;
-mod lanes;
-mod vectors;
 
 use self::idioms::Idiom;
-use self::vectors::Plan;
 use super::Facts;
 use super::counter::{Counter, is_outside};
 use super::rewrite::{Changes, Copier, Unchanged};
@@ -23,17 +20,14 @@ const FEWEST_TURNS: i64 = 12;
 
 enum Method {
     Call(Idiom),
-    Vectors(Plan),
     Unrolled,
 }
 
 pub fn run(function: &Function, _: &Facts, workshop: &mut Workshop) -> bool {
-    workshop.uses.count(function);
     let choose = |id| {
         let (counter, step) = Counter::of_simple_loop(function, id)?;
         let walk = Walk { function, id, counter, step };
         let method = (idioms::recognize(walk).map(Method::Call))
-            .or_else(|| vectors::plan(walk, &workshop.uses).map(Method::Vectors))
             .or_else(|| is_light(function, id).then_some(Method::Unrolled))?;
         Some((walk, method))
     };
@@ -142,7 +136,6 @@ impl Changes for Widener<'_> {
             prefix.require(copier, Test::new(counter.cond, counter.ty, first, copier.get(counter.bound)));
             match method {
                 Method::Call(idiom) => idioms::write(copier, &prefix, idiom),
-                Method::Vectors(plan) => vectors::write(copier, &prefix, &plan),
                 Method::Unrolled => write_unrolled(copier, &prefix),
             }
             copier.shop.jump(prefix.rest, copier.phi_values(header));
