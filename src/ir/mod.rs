@@ -21,6 +21,7 @@ mod inst;
 mod magic;
 mod memory;
 mod module;
+mod operands;
 mod print;
 mod uses;
 mod value;

@@ -1,0 +1,21 @@
+//! Analyses. Each reads the IR and changes nothing.
+
+pub mod alias;
+pub mod call_graph;
+pub mod constants;
+pub mod effects;
+pub mod induction;
+pub mod interval;
+pub mod invariants;
+pub mod ranges;
+
+use self::constants::Constants;
+use self::effects::Effects;
+use crate::ir::Module;
+
+/// What is known of the whole program.
+pub struct Facts<'a> {
+    pub module: &'a Module<'a>,
+    pub effects: Effects,
+    pub constants: Constants,
+}

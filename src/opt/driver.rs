@@ -1,0 +1,75 @@
+//! Takes a program through the passes.
+
+use super::analysis::Facts;
+use super::analysis::call_graph::CallGraph;
+use super::pass::Pass;
+use super::rewrite::Rewriter;
+use super::scalar::value_numbering;
+use super::{PASSES, interprocedural};
+use crate::ir::{Function, Module};
+use crate::options::{Level, Options, Output};
+use crate::parallel;
+use crate::timings::{Stage, Timings};
+
+/// What `--after` calls the interprocedural passes.
+const INLINE: &str = "inline";
+
+/// The passes that run if `last` is the last, or `None` if there is no such pass.
+fn passes_up_to(last: &str) -> Option<&'static [Pass]> {
+    let count = if last == INLINE { 0 } else { PASSES.iter().position(|pass| pass.is_called(last))? + 1 };
+    Some(&PASSES[..count])
+}
+
+/// Explains why the optimiser cannot stop after `pass`, if it cannot.
+pub fn check_last_pass(pass: &str, options: &Options) -> Result<(), String> {
+    if (options.level, options.output) != (Level::O2, Output::Ir) {
+        return Err("stopping after a pass needs `-O2 --emit ir`".to_owned());
+    }
+    passes_up_to(pass).map(drop).ok_or_else(|| {
+        let names: Vec<_> = [INLINE].into_iter().chain(PASSES.iter().map(|pass| pass.name)).collect();
+        format!("no pass is called `{pass}`: they are {}", names.join(", "))
+    })
+}
+
+/// Gives the functions that are still needed, in their order.
+pub fn optimize(
+    module: &Module,
+    mut functions: Vec<Function>,
+    options: &Options,
+    timings: &mut Timings,
+) -> Vec<Function> {
+    let facts = interprocedural::run(module, &mut functions);
+    timings.lap(Stage::Optimize);
+
+    let passes = options.last_pass.as_deref().and_then(passes_up_to).unwrap_or(PASSES);
+    let batches = parallel::batches(functions.iter().map(|function| function.insts.len()), parallel::BATCH_INSTS);
+    let optimized = parallel::map(batches.len(), options.threads, timings, |jobs, timings| {
+        let mut rewriter = Rewriter::default();
+        let mut optimize = |function: &Function| run_passes(function.clone(), passes, &facts, &mut rewriter);
+        jobs.run(|batch| functions[batches[batch].clone()].iter().map(&mut optimize).collect::<Vec<_>>());
+        timings.lap(Stage::Optimize);
+    });
+    let mut functions = optimized.into_iter().flatten().collect();
+    CallGraph::prune(module, &mut functions);
+    functions
+}
+
+fn run_passes(mut function: Function, passes: &[Pass], facts: &Facts, rewriter: &mut Rewriter) -> Function {
+    clean_up(&mut function, facts, rewriter);
+    let mut has_changed = true;
+    for pass in passes {
+        has_changed = (has_changed || !pass.needs_change) && (pass.run)(&function, facts, rewriter);
+        if has_changed {
+            rewriter.deliver(&mut function, pass.name);
+            if pass.needs_clean_up {
+                clean_up(&mut function, facts, rewriter);
+            }
+        }
+    }
+    function
+}
+
+pub fn clean_up(function: &mut Function, facts: &Facts, rewriter: &mut Rewriter) {
+    value_numbering::run(function, facts, rewriter);
+    rewriter.deliver(function, "value numbering");
+}

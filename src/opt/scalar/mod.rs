@@ -1,0 +1,11 @@
+//! The passes that do not care whether the code is in a loop.
+
+pub mod dead_stores;
+pub mod div_rem_pairs;
+pub mod if_conversion;
+pub mod jump_threading;
+pub mod range_propagation;
+pub mod reassociate;
+pub mod scalar_replacement;
+pub mod unpin;
+pub mod value_numbering;

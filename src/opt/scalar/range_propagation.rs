@@ -1,0 +1,94 @@
+//! Value range propagation: drops the checks, branches and sign extensions that ranges decide, and cheapens division.
+//!
+//! In `for (i = 0; i < 10; i++) { a[i] = i / 4; }` the check of `i` goes, and the division becomes a shift.
+//!
+//! It is safe because a range is used only in the blocks that are dominated by the tests that it comes from.
+
+use crate::ir::{BlockId, Flags, Function, Inst, Memory, Op, Safety, Type, Value};
+use crate::opt::analysis::Facts;
+use crate::opt::analysis::ranges::Ranges;
+use crate::opt::rewrite::Rewriter;
+use crate::opt::rewrite::{Changes, Copier};
+
+pub fn run(function: &Function, _: &Facts, rewriter: &mut Rewriter) -> bool {
+    let mut propagator = Propagator { ranges: Ranges::new(function), is_exact: vec![false; function.insts.len()] };
+    rewriter.rewrite(function, &mut propagator)
+}
+
+struct Propagator<'a> {
+    ranges: Ranges<'a>,
+    /// By instruction, whether its result cannot have wrapped.
+    is_exact: Vec<bool>,
+}
+
+impl Changes for Propagator<'_> {
+    fn enter(&mut self, _: &mut Copier, block: BlockId) {
+        self.ranges.enter(block);
+    }
+
+    fn inst(&mut self, copier: &mut Copier, value: Value) -> Value {
+        let (original, inst) = (&copier.source[value], copier.translate(value));
+        self.is_exact[value.index()] = self.ranges.define(value);
+        let [a, b] = original.pair();
+        let outcome = if inst.op.has_test() { self.ranges.decide(original.test()) } else { None };
+        match (inst.op, outcome) {
+            (Op::Check, Some(true)) => Value::ZERO,
+            (Op::Check, _) => {
+                self.ranges.assume(original.test());
+                copier.copy(value)
+            }
+            (Op::Compare, Some(holds)) => Value::small(holds.into()),
+            (Op::Select, Some(holds)) => inst.arms()[usize::from(!holds)],
+            (Op::SignExtend, _) if self.ranges.of(a).is_natural() => {
+                copier.writer().convert(Op::ZeroExtend, inst.operand())
+            }
+            (Op::Div | Op::Rem, _) if self.ranges.of(a).is_natural() && self.ranges.of(b).low > 0 => {
+                let are_narrow = self.ranges.of(a).fits(Type::I32) && self.ranges.of(b).fits(Type::I32);
+                divide_natural(copier, inst.with_flags(Flags::NON_NEGATIVE), are_narrow)
+            }
+            (Op::Div, _) => match self.ranges.exact_shift(a, b) {
+                // With nothing to round, a shift is right for a negative number too.
+                Some(count) => copier.writer().binary(Op::Sar, inst.ty, inst.left(), Value::small(count as i32)),
+                None => copier.copy(value),
+            },
+            _ if inst.has_memory() => self.access(copier, original, inst),
+            _ => copier.copy(value),
+        }
+    }
+
+    fn leave(&mut self, copier: &mut Copier, block: BlockId) {
+        self.ranges.leave();
+        let exit = copier.source.terminator(block);
+        match (exit.op == Op::Branch).then(|| self.ranges.decide(exit.test())).flatten() {
+            Some(holds) => copier.follow(copier.source[block].edges[usize::from(!holds)]),
+            None => copier.terminator(block),
+        }
+    }
+}
+
+/// Many processors divide 32 bits several times faster than 64.
+fn divide_natural(copier: &mut Copier, inst: Inst, are_narrow: bool) -> Value {
+    let writer = copier.writer();
+    if !are_narrow || inst.ty == Type::I32 || writer.function.constant(inst.right()).is_some() {
+        return writer.add(inst);
+    }
+    let [a, b] = inst.pair().map(|operand| writer.convert(Op::Truncate, operand));
+    let narrow = writer.add(Inst::new(inst.op, Type::I32, a, b).with_flags(inst.flags));
+    writer.convert(Op::ZeroExtend, narrow)
+}
+
+impl Propagator<'_> {
+    fn access(&mut self, copier: &mut Copier, original: &Inst, mut inst: Inst) -> Value {
+        let (source, index) = (copier.source, original.memory().index);
+        // A narrow index is zero-extended, so its constant part can join the offset only if neither is negative.
+        if let Some((inner, constant)) = source.with_constant(index, Op::Add)
+            && self.is_exact[index.index()]
+            && self.ranges.of(inner).is_natural()
+            && self.ranges.of(index).is_natural()
+            && let Some(advanced) = inst.memory().advanced(constant)
+        {
+            inst = inst.with_memory(Memory { index: copier.get(inner), ..advanced }).with_safety(Safety::InPlace);
+        }
+        copier.writer().add(inst)
+    }
+}
