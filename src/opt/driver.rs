@@ -4,6 +4,7 @@ use super::analysis::Facts;
 use super::analysis::call_graph::CallGraph;
 use super::pass::Pass;
 use super::rewrite::Rewriter;
+use super::rewrite::budget::Budget;
 use super::scalar::value_numbering;
 use super::{PASSES, interprocedural};
 use crate::ir::{Function, Module};
@@ -56,20 +57,22 @@ pub fn optimize(
 
 fn run_passes(mut function: Function, passes: &[Pass], facts: &Facts, rewriter: &mut Rewriter) -> Function {
     clean_up(&mut function, facts, rewriter);
-    let mut has_changed = true;
+    let (budget, mut has_changed) = (Budget::for_function(&function), true);
     for pass in passes {
-        has_changed = (has_changed || !pass.needs_change) && (pass.run)(&function, facts, rewriter);
-        if has_changed {
-            rewriter.deliver(&mut function, pass.name);
-            if pass.needs_clean_up {
-                clean_up(&mut function, facts, rewriter);
-            }
+        rewriter.budget = if pass.is_required { Budget::UNLIMITED } else { budget };
+        has_changed = (has_changed || !pass.needs_change)
+            && (pass.run)(&function, facts, rewriter)
+            && rewriter.deliver(&mut function, pass.name);
+        if has_changed && pass.needs_clean_up {
+            clean_up(&mut function, facts, rewriter);
         }
     }
     function
 }
 
 pub fn clean_up(function: &mut Function, facts: &Facts, rewriter: &mut Rewriter) {
+    let budget = std::mem::replace(&mut rewriter.budget, Budget::UNLIMITED);
     value_numbering::run(function, facts, rewriter);
     rewriter.deliver(function, "value numbering");
+    rewriter.budget = budget;
 }

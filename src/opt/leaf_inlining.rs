@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::rewrite::budget::Budget;
 use super::rewrite::inlining::{MOST_ORIGINS, inline_calls, size};
 use super::scalar::jump_threading;
 use crate::ir::{Function, Op, SymbolId};
@@ -39,10 +40,15 @@ impl Leaves {
         let choose = |callee, caller: &Function, in_loop: bool| {
             self.known.get(&callee).filter(|_| in_loop && caller.inlined.len() < MOST_ORIGINS)?.as_ref()
         };
-        if has_leaf && inline_calls(function, &mut self.rewriter, choose) {
-            self.rewriter.deliver(function, "inline");
+        if !has_leaf {
+            return;
+        }
+        // A call can only grow to a leaf, but threading multiplies edges by phis.
+        self.rewriter.budget = Budget::UNLIMITED;
+        if inline_calls(function, &mut self.rewriter, choose) && self.rewriter.deliver(function, "inline") {
+            self.rewriter.budget = Budget::for_function(function);
             if jump_threading::skip_flag_tests(function, &mut self.rewriter) {
-                self.rewriter.deliver(function, "thread");
+                self.rewriter.deliver(function, "jump threading");
             }
         }
     }

@@ -42,7 +42,7 @@ const PASSES: &[Pass] = &[
     Pass::new("ranges-again", range_propagation::run).leaves_no_redundancy().if_previous_changed(),
     Pass::new("address-modes", address_modes::run).alias("addresses").leaves_no_redundancy(),
     Pass::new("div-rem-pairs", div_rem_pairs::run).alias("divisions"),
-    Pass::new("unpin", unpin::run),
+    Pass::new("unpin", unpin::run).required(),
 ];
 
 #[cfg(test)]

@@ -17,11 +17,13 @@ pub struct Pass {
     pub needs_change: bool,
     /// Whether value numbering follows if it changes anything. That is most of the optimiser's time.
     pub needs_clean_up: bool,
+    /// Whether the back end needs it, so that no budget may stop it.
+    pub is_required: bool,
 }
 
 impl Pass {
     pub const fn new(name: &'static str, run: Run) -> Self {
-        Self { name, alias: None, run, needs_change: false, needs_clean_up: true }
+        Self { name, alias: None, run, needs_change: false, needs_clean_up: true, is_required: false }
     }
 
     pub const fn alias(self, alias: &'static str) -> Self {
@@ -35,6 +37,10 @@ impl Pass {
     /// For a pass that leaves nothing for value numbering to find, or whose successor does not mind.
     pub const fn leaves_no_redundancy(self) -> Self {
         Self { needs_clean_up: false, ..self }
+    }
+
+    pub const fn required(self) -> Self {
+        Self { is_required: true, ..self }
     }
 
     pub fn is_called(&self, name: &str) -> bool {

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::budget::Budget;
 use super::copier::{Changes, Copier};
 use crate::ir::{self, Function, Label, Test, Type, UseCounts, Value, Writer};
 
@@ -19,6 +20,8 @@ pub struct Rewriter {
     scratch: Vec<Value>,
     tags: Vec<u32>,
     pub uses: UseCounts,
+    pub budget: Budget,
+    has_given_up: bool,
 }
 
 /// A loop of the new function whose body is being written.
@@ -41,17 +44,28 @@ impl Rewriter {
         self.cells.clear();
         self.edges.clear();
         self.carried.clear();
+        self.has_given_up = false;
         let function = &mut self.writer.function;
         function.result.clone_from(&source.result);
         Copier::new(source, self, 0, |writer, parameter| writer.emit(*parameter))
     }
 
-    /// Replaces `function` with the copy that `pass` has written, less its dead code.
-    pub fn deliver(&mut self, function: &mut Function, pass: &str) {
+    /// Replaces `function` with the copy that `pass` has written, less its dead code. Fails, and changes nothing, if the
+    /// copy has gone over the budget.
+    pub fn deliver(&mut self, function: &mut Function, pass: &str) -> bool {
+        if self.is_over_budget() {
+            return false;
+        }
         self.writer.finish();
         std::mem::swap(function, &mut self.writer.function);
         debug_assert_eq!(ir::verify(function), Ok(()), "after {pass}");
         self.uses.prune(function);
+        true
+    }
+
+    fn is_over_budget(&mut self) -> bool {
+        self.has_given_up |= !self.budget.allows(&self.writer.function, self.carried.len());
+        self.has_given_up
     }
 
     /// The tag of an edge that leaves now with `values`.
@@ -70,6 +84,10 @@ impl Rewriter {
 
     /// Continues at `label` and fills [`Self::arrived`], if any edge goes there.
     pub fn arrive(&mut self, label: Label) -> bool {
+        // The rest of the copy is then unreachable, and costs nothing.
+        if self.is_over_budget() {
+            return false;
+        }
         self.writer.bind(label, &mut self.tags);
         self.arrived.clear();
         let Some((first, cell_count)) = self.tags.first().map(|&tag| self.edges[tag as usize].clone()) else {
