@@ -19,14 +19,19 @@
 mod build_and_run;
 mod campaign;
 mod case;
-mod dialect;
-mod evaluate;
 mod failure;
-mod generate;
-mod print;
 mod self_tests;
-mod shrink;
-mod tree;
+
+/// The programs and their predictions come from the code of `decafc-stress`.
+#[path = "../../src/bin/decafc-stress"]
+mod stress {
+    pub mod dialect;
+    pub mod evaluate;
+    pub mod generate;
+    pub mod print;
+    pub mod shrink;
+    pub mod tree;
+}
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -34,6 +39,7 @@ use std::{env, fs};
 
 use campaign::Finding;
 use libtest_mimic::{Arguments, Failed, Trial};
+use stress::{dialect, evaluate, generate, print, shrink, tree};
 
 const QUICK_PROGRAMS: u64 = 400;
 /// More are usually the same few faults again.
