@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::process::{Command, ExitCode};
 
-/// The runtime is merged by `src/elf/runtime.rs`, which expects plain position-independent sections. So these flags
+/// The runtime is merged by `src/elf/link/runtime.rs`, which expects plain position-independent sections. So these flags
 /// are all there is: `CFLAGS` would be meant for the host, and could add link-time or sanitiser code.
 const FLAGS: &str = "-c -O2 -std=gnu11 -Wall -Wextra -fPIC -ffunction-sections -fdata-sections -fno-common \
     -fno-jump-tables -fasynchronous-unwind-tables -fno-stack-protector -fcf-protection=none -U_FORTIFY_SOURCE";

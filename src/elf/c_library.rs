@@ -5,7 +5,7 @@ use std::fs::File;
 use object::read::elf::FileHeader;
 use object::{LittleEndian, ReadCache, elf};
 
-use super::LinkError;
+use super::error::LinkError;
 
 pub const NAME: &str = "libc.so.6";
 /// The x86-64 ABI fixes this path.

@@ -11,7 +11,7 @@ use gimli::{DwAt, DwTag, Encoding, Format, constants as dw};
 use rustc_hash::FxHashMap;
 
 use self::types::Types;
-use super::LinkError;
+use super::error::LinkError;
 use super::image::{Image, Place, Section, Target};
 use crate::ir::{Data, Definition, Module, SymbolId};
 use crate::options::{Level, Options};

@@ -1,23 +1,25 @@
 //! Lays out a module's code and data, and finds what each of its symbols stands for.
 
-use object::elf;
-use rustc_hash::FxHashMap;
+mod imports;
+mod runtime;
 
+use object::elf;
+
+use self::imports::Imports;
+use self::runtime::{Output, Runtime};
+use super::dwarf;
 use super::eh_frame::EhFrame;
+use super::error::LinkError;
 use super::image::{Image, Place, RelocationKind, Section, Symbol, Target};
-use super::runtime::Runtime;
-use super::{LinkError, dwarf};
 use crate::ir::{Cell, Data, Definition, Linkage, Module, Strings, SymbolId};
 use crate::options::Options;
-use crate::source::{Source, printable};
+use crate::source::Source;
 use crate::x64::{self, Code};
 
-pub struct Linker<'a> {
-    pub image: Image<'a>,
-    pub eh_frame: EhFrame,
+struct Linker<'a> {
+    image: Image<'a>,
+    eh_frame: EhFrame,
     module: &'a Module<'a>,
-    imports: FxHashMap<&'a str, Target>,
-    description: Option<Place>,
 }
 
 pub fn link<'a>(
@@ -30,7 +32,7 @@ pub fn link<'a>(
     (image.file_name, image.targets) = (source.name, vec![None; module.symbols.len()]);
     image.locals.reserve(module.symbols.len());
     let mut linker =
-        Linker { image, eh_frame: EhFrame::default(), module, imports: FxHashMap::default(), description: None };
+        Linker { image, eh_frame: EhFrame::default(), module };
     linker.place_strings(&module.strings);
     runs.for_each(|code| linker.place_code(code));
     linker.image.strings.sort_by_key(|&(position, _)| position);
@@ -103,12 +105,15 @@ impl<'a> Linker<'a> {
         let starter = self.module.entry.and_then(|entry| entry.starter);
         self.module.addresses_in_data().chain(starter).for_each(|symbol| is_used[symbol.index()] = true);
 
-        let mut runtime = None;
+        let (mut imports, mut runtime) = (Imports::new(self.module), None);
         for id in self.module.symbol_ids().filter(|id| is_used[id.index()]) {
             let symbol = &self.module[id];
             self.image.targets[id.index()] = Some(match symbol.definition {
-                Definition::Import => self.import(symbol.name),
-                Definition::Runtime => runtime.get_or_insert_with(Runtime::open).merge(symbol.name, self),
+                Definition::Import => imports.import(symbol.name, &mut self.image),
+                Definition::Runtime => {
+let mut output = Output { image: &mut self.image, eh_frame: &mut self.eh_frame, imports: &mut imports };
+runtime.get_or_insert_with(Runtime::open).merge(symbol.name, &mut output)
+}
                 _ => continue,
             });
         }
@@ -130,23 +135,6 @@ impl<'a> Linker<'a> {
                 };
                 self.image.relocate(start.plus(offset), RelocationKind::Absolute64, target, 0);
             }
-        }
-    }
-
-    fn import(&mut self, name: &'a str) -> Target {
-        let symbol = Symbol { name, place: None, size: 0, binding: elf::STB_GLOBAL };
-        *self.imports.entry(name).or_insert_with(|| self.image.define(symbol))
-    }
-
-    /// What a symbol that the runtime leaves undefined stands for. `runtime-c/` declares the first two.
-    pub fn provide(&mut self, name: &'a str) -> Target {
-        match (name, self.module.entry) {
-            ("decafc_entry", Some(entry)) => self.image.target(entry.function),
-            ("decafc_source", _) => Target::Place(*self.description.get_or_insert_with(|| {
-                let bytes = [&self.module.trap_statuses, printable(self.image.file_name).as_bytes(), b"\0"].concat();
-                self.image.append(Section::ReadOnly, bytes, 1)
-            })),
-            _ => self.import(name),
         }
     }
 }

@@ -3,9 +3,9 @@
 use object::elf;
 use object::write::elf::{Rel, SectionHeader};
 
-use super::LinkError;
+use crate::elf::error::LinkError;
 use super::file::{File, SymbolTable, encoder};
-use super::image::{Image, Place, Relocation, RelocationKind, Section, Target};
+use crate::elf::image::{Image, Place, Relocation, RelocationKind, Section, Target};
 
 pub fn write(image: &Image) -> Result<Vec<u8>, LinkError> {
     let mut file = File::new(image, elf::ET_REL, 0);

@@ -3,7 +3,7 @@
 use object::elf::{self, SymbolInfo, VersionIndex};
 use object::write::elf::{Vernaux, Verneed};
 
-use super::c_library::{self, Export};
+use crate::elf::c_library::{self, Export};
 use super::file::{File, StringTable, encoder, symbol_entry};
 
 /// The sections of the tables.

@@ -3,9 +3,9 @@
 use object::read::elf::{FileHeader, Rela, SectionHeader, SectionTable, Sym, SymbolTable};
 use object::{LittleEndian, SectionIndex, SymbolIndex, elf};
 
-use super::eh_frame::{ADDRESS_OFFSET, RULES_OFFSET};
-use super::image::{Place, RelocationKind, Section, Symbol, Target};
-use super::link::Linker;
+use super::imports::Imports;
+use crate::elf::eh_frame::{ADDRESS_OFFSET, EhFrame, RULES_OFFSET};
+use crate::elf::image::{Image, Place, RelocationKind, Section, Symbol, Target};
 
 static OBJECT: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/runtime.o"));
 
@@ -13,6 +13,13 @@ type Header = elf::FileHeader64<LittleEndian>;
 type Relocation = elf::Rela64<LittleEndian>;
 const LE: LittleEndian = LittleEndian;
 const WELL_FORMED: &str = "the embedded runtime is a well-formed object";
+
+/// What the sections are merged into.
+pub struct Output<'o, 'a> {
+    pub image: &'o mut Image<'a>,
+    pub eh_frame: &'o mut EhFrame,
+    pub imports: &'o mut Imports<'a>,
+}
 
 pub struct Runtime {
     sections: SectionTable<'static, Header>,
@@ -31,9 +38,9 @@ impl Runtime {
     }
 
     /// Merges the definition of `name` and all that it needs.
-    pub fn merge(&mut self, name: &str, linker: &mut Linker) -> Target {
+    pub fn merge(&mut self, name: &str, output: &mut Output) -> Target {
         let found = self.symbols.enumerate().find(|(_, symbol)| self.name(symbol) == name);
-        self.resolve(found.expect("the runtime defines what the front ends declare").0, linker)
+        self.resolve(found.expect("the runtime defines what the front ends declare").0, output)
     }
 
     fn name(&self, symbol: &elf::Sym64<LittleEndian>) -> &'static str {
@@ -44,17 +51,17 @@ impl Runtime {
         self.symbols.symbol(index).and_then(|symbol| self.symbols.symbol_section(LE, symbol, index)).ok().flatten()
     }
 
-    fn resolve(&mut self, index: SymbolIndex, linker: &mut Linker) -> Target {
+    fn resolve(&mut self, index: SymbolIndex, output: &mut Output) -> Target {
         let Some(section) = self.section_of(index) else {
-            return linker.provide(self.name(self.symbols.symbol(index).expect(WELL_FORMED)));
+            return output.imports.provide(self.name(self.symbols.symbol(index).expect(WELL_FORMED)), output.image);
         };
         if self.places[section.0].is_none() {
-            self.merge_section(section, linker);
+            self.merge_section(section, output);
         }
         self.targets[index.0].expect("merging a section defines its symbols")
     }
 
-    fn merge_section(&mut self, index: SectionIndex, linker: &mut Linker) {
+    fn merge_section(&mut self, index: SectionIndex, output: &mut Output) {
         let header = self.sections.section(index).expect(WELL_FORMED);
         let (flags, alignment) = (header.sh_flags(LE), header.sh_addralign(LE).max(1));
         let section = match header.sh_type(LE) {
@@ -64,13 +71,13 @@ impl Runtime {
             _ => Section::ReadOnly,
         };
         let start = match section {
-            Section::Zeroed => linker.image.reserve(section, header.sh_size(LE), alignment),
-            _ => linker.image.append(section, header.data(LE, OBJECT).expect(WELL_FORMED), alignment),
+            Section::Zeroed => output.image.reserve(section, header.sh_size(LE), alignment),
+            _ => output.image.append(section, header.data(LE, OBJECT).expect(WELL_FORMED), alignment),
         };
         self.places[index.0] = Some(start);
-        self.define_symbols(index, start, linker);
+        self.define_symbols(index, start, output);
         if section == Section::Text {
-            self.merge_unwind_rules(index, start, linker);
+            self.merge_unwind_rules(index, start, output);
         }
         for relocation in self.relocations(index) {
             let kind = match relocation.r_type(LE, false) {
@@ -81,12 +88,12 @@ impl Runtime {
                 elf::R_X86_64_64 => RelocationKind::Absolute64,
                 other => unreachable!("position-independent C has no relocation of type {other:?}"),
             };
-            let target = self.resolve(symbol_of(relocation), linker);
-            linker.image.relocate(start.plus(relocation.r_offset(LE)), kind, target, relocation.r_addend(LE));
+            let target = self.resolve(symbol_of(relocation), output);
+            output.image.relocate(start.plus(relocation.r_offset(LE)), kind, target, relocation.r_addend(LE));
         }
     }
 
-    fn define_symbols(&mut self, section: SectionIndex, start: Place, linker: &mut Linker) {
+    fn define_symbols(&mut self, section: SectionIndex, start: Place, output: &mut Output) {
         for (index, symbol) in self.symbols.enumerate() {
             if self.section_of(index) == Some(section) {
                 let binding = if symbol.st_visibility() == elf::STV_HIDDEN { elf::STB_LOCAL } else { symbol.st_bind() };
@@ -94,13 +101,13 @@ impl Runtime {
                     if matches!(symbol.st_type(), elf::STT_FUNC | elf::STT_OBJECT) { self.name(symbol) } else { "" };
                 let place = Some(start.plus(symbol.st_value(LE)));
                 self.targets[index.0] =
-                    Some(linker.image.define(Symbol { name, place, size: symbol.st_size(LE), binding }));
+                    Some(output.image.define(Symbol { name, place, size: symbol.st_size(LE), binding }));
             }
         }
     }
 
     /// C compilers start from the same common entry as the back end does, so their rules carry over as they are.
-    fn merge_unwind_rules(&self, code: SectionIndex, start: Place, linker: &mut Linker) {
+    fn merge_unwind_rules(&self, code: SectionIndex, start: Place, output: &mut Output) {
         let (index, header) = self.sections.section_by_name(LE, b".eh_frame").expect(WELL_FORMED);
         let table = header.data(LE, OBJECT).expect(WELL_FORMED);
         for relocation in
@@ -109,7 +116,7 @@ impl Runtime {
             let entry = &table[relocation.r_offset(LE) as usize - ADDRESS_OFFSET..];
             let word = |at: usize| u32::from_le_bytes(*entry[at..].first_chunk().expect(WELL_FORMED));
             let rules = &entry[RULES_OFFSET..4 + word(0) as usize];
-            linker.eh_frame.add(start.offset + relocation.r_addend(LE) as u64, word(ADDRESS_OFFSET + 4).into(), rules);
+            output.eh_frame.add(start.offset + relocation.r_addend(LE) as u64, word(ADDRESS_OFFSET + 4).into(), rules);
         }
     }
 

@@ -4,8 +4,8 @@ use object::LittleEndian;
 use object::elf::{self, FileType, SymbolInfo, SymbolSection};
 use object::write::elf::{Encoder, FileHeader, FileHeaderLayout, ProgramHeader, SectionHeader, Sym};
 
-use super::LinkError;
-use super::image::{Image, Place, RelocationKind, Section, Symbol};
+use crate::elf::error::LinkError;
+use crate::elf::image::{Image, Place, RelocationKind, Section, Symbol};
 
 pub fn encoder() -> Encoder<LittleEndian> {
     Encoder::new(LittleEndian, true, elf::EM_X86_64)

@@ -1,0 +1,38 @@
+//! What stands behind the names that the program or the runtime uses and does not define.
+
+use object::elf;
+use rustc_hash::FxHashMap;
+
+use crate::elf::image::{Image, Place, Section, Symbol, Target};
+use crate::ir::Module;
+use crate::source::printable;
+
+pub struct Imports<'a> {
+    module: &'a Module<'a>,
+    targets: FxHashMap<&'a str, Target>,
+    description: Option<Place>,
+}
+
+impl<'a> Imports<'a> {
+    pub fn new(module: &'a Module) -> Self {
+        Self { module, targets: FxHashMap::default(), description: None }
+    }
+
+    /// Leaves `name` for the linker or the loader to find.
+    pub fn import(&mut self, name: &'a str, image: &mut Image<'a>) -> Target {
+        let symbol = Symbol { name, place: None, size: 0, binding: elf::STB_GLOBAL };
+        *self.targets.entry(name).or_insert_with(|| image.define(symbol))
+    }
+
+    /// What a symbol that the runtime leaves undefined stands for. `runtime-c/` declares the first two.
+    pub fn provide(&mut self, name: &'a str, image: &mut Image<'a>) -> Target {
+        match (name, self.module.entry) {
+            ("decafc_entry", Some(entry)) => image.target(entry.function),
+            ("decafc_source", _) => Target::Place(*self.description.get_or_insert_with(|| {
+                let bytes = [&self.module.trap_statuses, printable(image.file_name).as_bytes(), b"\0"].concat();
+                image.append(Section::ReadOnly, bytes, 1)
+            })),
+            _ => self.import(name, image),
+        }
+    }
+}
