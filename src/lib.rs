@@ -36,13 +36,10 @@ mod timings;
 mod x64;
 
 pub use self::error::Error;
-use self::front::Depth;
 use self::front::lexer_runtime::{Lexer, LexerError, LexerErrorKind, Loc, SemanticActionResult};
 pub use self::options::{Language, Level, Options, Output};
-use self::pipeline::{Failure, Pipeline};
 pub use self::source::{Diagnostic, Diagnostics, Label, MAX_SOURCE_BYTES, Position};
-use self::source::{Problem, Source, Span};
-use self::timings::{Stage, Timings};
+use self::timings::Timings;
 
 /// Compiles the contents of a source file, in any of the encodings that editors save, to what `options` asks for.
 ///
@@ -62,29 +59,5 @@ fn compile_on_deep_stack(bytes: &[u8], options: &Options, timings: &mut Timings)
     if let Some(pass) = &options.last_pass {
         opt::check_last_pass(pass, options).map_err(Error::Options)?;
     }
-    stacker::grow(parallel::STACK_BYTES, || compile_file(bytes, options, timings))
-}
-
-fn compile_file(bytes: &[u8], options: &Options, timings: &mut Timings) -> Result<Vec<u8>, Error> {
-    let refuse = |problem| Error::Program(Diagnostics::new(&Source::empty(&options.file_name), vec![problem]));
-    let source = &Source::decode(&options.file_name, bytes)
-        .ok_or_else(|| refuse(Problem::new(Span::default(), "the file is too large: a source must be under 1 GiB")))?;
-    let language = options.language.unwrap_or_else(|| front::detect(source));
-    timings.lap(Stage::Decode);
-
-    let mut read = |depth| Pipeline { source, language, options, depth }.run(timings);
-    let outcome = match options.output {
-        Output::Tokens => front::dump_tokens(source, language).map(String::into_bytes).map_err(Failure::from),
-        Output::Ast | Output::Syntax => front::parse(&source.text, language, options.output == Output::Ast)
-            .map(|dump| dump.unwrap_or_default().into_bytes())
-            .map_err(Failure::from),
-        _ => read(Depth::Outline).or_else(|_| read(Depth::Whole)),
-    };
-    outcome.map_err(|failure| match failure {
-        Failure::Program(mut problems) => front::reject_non_program(&source.text).map(refuse).unwrap_or_else(|| {
-            front::explain_errors(&source.text, language, &mut problems);
-            Error::Program(Diagnostics::new(source, problems))
-        }),
-        Failure::Other(error) => error,
-    })
+    stacker::grow(parallel::STACK_BYTES, || pipeline::run(bytes, options, timings))
 }

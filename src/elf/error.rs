@@ -11,4 +11,3 @@ pub enum LinkError {
     /// The C library cannot be read, or lacks something that the runtime needs.
     Host(String),
 }
-

@@ -31,8 +31,7 @@ pub fn link<'a>(
     let mut image = Image::default();
     (image.file_name, image.targets) = (source.name, vec![None; module.symbols.len()]);
     image.locals.reserve(module.symbols.len());
-    let mut linker =
-        Linker { image, eh_frame: EhFrame::default(), module };
+    let mut linker = Linker { image, eh_frame: EhFrame::default(), module };
     linker.place_strings(&module.strings);
     runs.for_each(|code| linker.place_code(code));
     linker.image.strings.sort_by_key(|&(position, _)| position);
@@ -111,9 +110,10 @@ impl<'a> Linker<'a> {
             self.image.targets[id.index()] = Some(match symbol.definition {
                 Definition::Import => imports.import(symbol.name, &mut self.image),
                 Definition::Runtime => {
-let mut output = Output { image: &mut self.image, eh_frame: &mut self.eh_frame, imports: &mut imports };
-runtime.get_or_insert_with(Runtime::open).merge(symbol.name, &mut output)
-}
+                    let mut output =
+                        Output { image: &mut self.image, eh_frame: &mut self.eh_frame, imports: &mut imports };
+                    runtime.get_or_insert_with(Runtime::open).merge(symbol.name, &mut output)
+                }
                 _ => continue,
             });
         }

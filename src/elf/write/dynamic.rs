@@ -3,8 +3,8 @@
 use object::elf::{self, SymbolInfo, VersionIndex};
 use object::write::elf::{Vernaux, Verneed};
 
-use crate::elf::c_library::{self, Export};
 use super::file::{File, StringTable, encoder, symbol_entry};
+use crate::elf::c_library::{self, Export};
 
 /// The sections of the tables.
 pub struct Tables {

@@ -7,12 +7,12 @@ use std::ops::Range;
 use object::elf::{self, ProgramFlags, ProgramType, SectionFlags};
 use object::write::elf::{ProgramHeader, Rel, SectionHeader};
 
-use crate::elf::c_library::{self, Export};
 use super::dynamic::Tables;
 use super::file::{File, encoder};
-use crate::elf::image::{Image, Place, Relocation, RelocationKind, Section};
-use crate::elf::error::LinkError;
+use crate::elf::c_library::{self, Export};
 use crate::elf::eh_frame;
+use crate::elf::error::LinkError;
+use crate::elf::image::{Image, Place, Relocation, RelocationKind, Section};
 use crate::ir::{Definition, Module, SymbolId};
 use crate::x64::thunks::{IMPORT_JUMP_BYTES, import_jump};
 

@@ -3,8 +3,8 @@
 use object::elf;
 use object::write::elf::{Rel, SectionHeader};
 
-use crate::elf::error::LinkError;
 use super::file::{File, SymbolTable, encoder};
+use crate::elf::error::LinkError;
 use crate::elf::image::{Image, Place, Relocation, RelocationKind, Section, Target};
 
 pub fn write(image: &Image) -> Result<Vec<u8>, LinkError> {

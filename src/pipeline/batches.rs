@@ -1,0 +1,105 @@
+//! Moves a program's functions through the stages in batches, which threads share out.
+
+use std::num::NonZeroUsize;
+use std::ops::Range;
+use std::sync::Mutex;
+
+use crate::front::{Depth, Program};
+use crate::ir::{Function, Strings};
+use crate::lowering::Lowering;
+use crate::options::{Level, Options};
+use crate::parallel::{self, BATCH_BYTES, BATCH_INSTS};
+use crate::source::{Problem, Source};
+use crate::timings::Timings;
+use crate::x64::{Backend, Code, Settings};
+
+/// Functions go through each stage in groups of this much source. One at a time, the compiler's own code would not
+/// stay in cache from one to the next; many more, and their data would not.
+const GROUP_BYTES: usize = 8 << 10;
+
+pub struct Batches<'a> {
+    pub source: &'a Source<'a>,
+    pub options: &'a Options,
+    pub depth: Depth,
+}
+
+impl Batches<'_> {
+    /// Finds the errors in every body.
+    pub fn check(&self, program: &Program, timings: &mut Timings) -> Result<(), Vec<Problem>> {
+        let discard = |_: &mut [Function], _: &mut (), _: &mut Timings| {};
+        self.lower_into(program, timings, || discard).map(drop)
+    }
+
+    /// The IR of every function. Their string literals go into the module.
+    pub fn lower(&self, program: &mut Program, timings: &mut Timings) -> Result<Vec<Function>, Vec<Problem>> {
+        let keep =
+            |functions: &mut [Function], kept: &mut Vec<Function>, _: &mut Timings| kept.extend_from_slice(functions);
+        let mut functions = Vec::with_capacity(program.functions.len());
+        for (batch, strings) in self.lower_into(program, timings, || keep)? {
+            functions.extend(batch);
+            program.module.strings.append(&strings);
+        }
+        Ok(functions)
+    }
+
+    /// The machine code of `functions`.
+    pub fn encode(&self, functions: &[Function], timings: &mut Timings) -> Vec<Code> {
+        let batches = parallel::batches(functions.iter().map(|function| function.insts.len()), BATCH_INSTS);
+        parallel::map(batches.len(), self.options.threads, timings, |jobs, timings| {
+            let mut backend = self.backend();
+            jobs.run(|batch| {
+                let mut code = Code::default();
+                backend.compile(&mut functions[batches[batch].clone()].to_vec(), &mut code, timings);
+                code
+            });
+        })
+    }
+
+    /// The single pass: functions go from text to machine code while they are in cache.
+    pub fn lower_and_encode(&self, program: &Program, timings: &mut Timings) -> Result<Vec<Code>, Vec<Problem>> {
+        let batches = self.lower_into(program, timings, || {
+            let mut backend = self.backend();
+            move |functions: &mut [Function], code: &mut Code, timings: &mut Timings| {
+                backend.compile(functions, code, timings)
+            }
+        })?;
+        Ok(batches.into_iter().map(|(code, strings)| Code { strings, ..code }).collect())
+    }
+
+    /// Lowers every function and hands it to its thread's consumer, which gathers one `Batch` for each batch.
+    fn lower_into<Batch: Default + Send, Consumer: FnMut(&mut [Function], &mut Batch, &mut Timings)>(
+        &self,
+        program: &Program,
+        timings: &mut Timings,
+        new_consumer: impl Fn() -> Consumer + Sync,
+    ) -> Result<Vec<(Batch, Strings)>, Vec<Problem>> {
+        let sizes = |range: Range<usize>| program.functions[range].iter().map(|extent| extent.body.range().len());
+        let batches = parallel::batches(sizes(0..program.functions.len()), BATCH_BYTES);
+        // Errors are reported from a whole reading, which one thread makes so that they are always the same.
+        let threads = if self.depth == Depth::Whole { Some(NonZeroUsize::MIN) } else { self.options.threads };
+        let problems = Mutex::new(Vec::new());
+        let results = parallel::map(batches.len(), threads, timings, |jobs, timings| {
+            let (mut lowering, mut consumer) = (Lowering::new(program, self.options), new_consumer());
+            jobs.run(|batch| {
+                let mut result = Batch::default();
+                let Range { start, end } = batches[batch];
+                for group in parallel::batches(sizes(start..end), GROUP_BYTES) {
+                    if (lowering.problems().is_empty() || self.depth == Depth::Whole)
+                        && let Some(functions) = lowering.functions(start + group.start..start + group.end, timings)
+                    {
+                        consumer(functions, &mut result, timings);
+                    }
+                }
+                (result, lowering.take_strings())
+            });
+            problems.lock().expect("no thread panics with the lock").append(lowering.problems());
+        });
+        let problems = problems.into_inner().expect("no thread panics with the lock");
+        if problems.is_empty() { Ok(results) } else { Err(problems) }
+    }
+
+    fn backend(&self) -> Backend<'_> {
+        let Options { debug_info, level, few_registers, .. } = *self.options;
+        Backend::new(self.source, Settings { debug_info, aligns_loops: level != Level::O0, few_registers })
+    }
+}

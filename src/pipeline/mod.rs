@@ -1,0 +1,70 @@
+//! Takes a program from its bytes to its output. Each step has one line here, and its details elsewhere.
+
+mod batches;
+mod exports;
+mod failure;
+mod listing;
+
+use bumpalo::Bump;
+
+use self::batches::Batches;
+use self::failure::Failure;
+use crate::front::{self, Depth};
+use crate::options::{Language, Level, Options, Output};
+use crate::source::Source;
+use crate::timings::{Stage, Timings};
+use crate::{Error, elf, opt};
+
+pub fn run(bytes: &[u8], options: &Options, timings: &mut Timings) -> Result<Vec<u8>, Error> {
+    let source = &Source::decode(&options.file_name, bytes).ok_or_else(|| failure::too_large(&options.file_name))?;
+    let language = options.language.unwrap_or_else(|| front::detect(source));
+    timings.lap(Stage::Decode);
+
+    let outcome = match options.output {
+        Output::Tokens | Output::Ast | Output::Syntax => listing::of_syntax(source, language, options.output),
+        // Skimming bodies is exact only for a correct program, so errors come from a second reading.
+        _ => translate(source, language, options, Depth::Outline, timings)
+            .or_else(|_| translate(source, language, options, Depth::Whole, timings)),
+    };
+    outcome.map_err(|failure| failure.explain(source, language))
+}
+
+fn translate(
+    source: &Source,
+    language: Language,
+    options: &Options,
+    depth: Depth,
+    timings: &mut Timings,
+) -> Result<Vec<u8>, Failure> {
+    let (arena, batches) = (Bump::new(), Batches { source, options, depth });
+    let mut program = front::declare(&source.text, language, options, depth, &arena, timings);
+    if depth == Depth::Outline && !program.scanner.problems.list.is_empty() {
+        return Err(program.scanner.problems.list.into());
+    }
+    let exported = exports::mark(&mut program.module, &options.exports);
+    if options.output == Output::Check || exported.is_err() {
+        batches.check(&program, timings)?;
+        exported?;
+        return Ok(Vec::new());
+    }
+
+    let code = if options.level == Level::O2 || options.output == Output::Ir {
+        let mut functions = batches.lower(&mut program, timings)?;
+        if options.level == Level::O2 {
+            functions = opt::optimize(&program.module, functions, options, timings);
+        }
+        if options.output == Output::Ir {
+            return Ok(listing::of_ir(&program.module, functions));
+        }
+        batches.encode(&functions, timings)
+    } else {
+        batches.lower_and_encode(&program, timings)?
+    };
+
+    let file = match options.output {
+        Output::Executable => elf::write_executable(&mut program.module, &code, source, options),
+        _ => elf::write_object(&program.module, &code, source, options),
+    };
+    timings.lap(Stage::Link);
+    file.map_err(|error| Failure::of_link(error, &program.module, source, language))
+}
