@@ -37,25 +37,37 @@ mod x64;
 
 pub use self::error::Error;
 use self::front::lexer_runtime::{Lexer, LexerError, LexerErrorKind, Loc, SemanticActionResult};
-pub use self::options::{Language, Level, Options, Output};
-pub use self::source::{Diagnostic, Diagnostics, Label, MAX_SOURCE_BYTES, Position};
+pub use self::options::{Language, Level, Options, Output, Warnings};
+pub use self::pipeline::Compilation;
+pub use self::source::{Diagnostic, Diagnostics, Label, MAX_SOURCE_BYTES, Position, Severity};
 use self::timings::Timings;
 
 /// Compiles the contents of a source file, in any of the encodings that editors save, to what `options` asks for.
 ///
 /// The same source and options give the same bytes.
 pub fn compile(source: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
+    compile_with_warnings(source, options).map(|compilation| compilation.output)
+}
+
+/// As [`compile`], and also gives the warnings that [`Options::warnings`] asks for.
+pub fn compile_with_warnings(source: &[u8], options: &Options) -> Result<Compilation, Error> {
     compile_on_deep_stack(source, options, &mut Timings::default())
 }
 
 /// As [`compile`], with a table of the time that each stage took. Not part of the stable interface.
 #[doc(hidden)]
 pub fn compile_timed(source: &[u8], options: &Options) -> Result<(Vec<u8>, String), Error> {
-    let mut timings = Timings::running();
-    compile_on_deep_stack(source, options, &mut timings).map(|output| (output, timings.to_string()))
+    compile_observed(source, options).map(|(compilation, timings)| (compilation.output, timings))
 }
 
-fn compile_on_deep_stack(bytes: &[u8], options: &Options, timings: &mut Timings) -> Result<Vec<u8>, Error> {
+/// As [`compile_timed`], with the warnings. Not part of the stable interface.
+#[doc(hidden)]
+pub fn compile_observed(source: &[u8], options: &Options) -> Result<(Compilation, String), Error> {
+    let mut timings = Timings::running();
+    compile_on_deep_stack(source, options, &mut timings).map(|compilation| (compilation, timings.to_string()))
+}
+
+fn compile_on_deep_stack(bytes: &[u8], options: &Options, timings: &mut Timings) -> Result<Compilation, Error> {
     if let Some(pass) = &options.last_pass {
         opt::check_last_pass(pass, options).map_err(Error::Options)?;
     }

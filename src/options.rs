@@ -63,6 +63,19 @@ pub enum Output {
     Ir,
 }
 
+/// What to do about code that is legal, but probably a mistake.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Warnings {
+    /// Do not look for it.
+    #[default]
+    Off,
+    /// Return warnings from [`compile_with_warnings`](crate::compile_with_warnings).
+    Show,
+    /// Refuse the program, with an error in place of each warning.
+    Deny,
+}
+
 /// The settings of one compilation. Start from [`Options::new`] and set the fields that matter.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -82,6 +95,8 @@ pub struct Options {
     pub source_directory: String,
     /// Whether to check array indices in MIT Decaf 2025, as the other languages always do.
     pub bounds_checks: bool,
+    /// Whether to look for likely mistakes in a program that has no errors.
+    pub warnings: Warnings,
     /// Functions that get a global symbol. If there are any, the program needs no entry point.
     pub exports: Vec<String>,
     /// The most threads to use, or `None` for one a core. The output does not depend on it.

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
-use decafc::{Diagnostics, Error, Output};
+use decafc::{Compilation, Diagnostics, Error, Output};
 
 use self::args::{Args, CourseTarget, is_standard_stream};
 
@@ -68,14 +68,14 @@ fn compile(args: &Args, input: &Path) -> Result<(), Failure> {
         _ => Some(args.output.clone().unwrap_or_else(|| "-".into())),
     };
     let source = files::read(input, destination.as_deref())?;
-    let output = if args.timings {
-        decafc::compile_timed(&source, &options).map(|(output, timings)| {
-            report::to_stderr(&timings);
-            output
-        })?
+    let Compilation { output, warnings, .. } = if args.timings {
+        let (compilation, timings) = decafc::compile_observed(&source, &options)?;
+        report::to_stderr(&timings);
+        compilation
     } else {
-        decafc::compile(&source, &options)?
+        decafc::compile_with_warnings(&source, &options)?
     };
+    warnings.inspect(|warnings| report::diagnostics(warnings, args.error_format));
     match destination {
         Some(path) => Ok(files::write(&path, &output, options.output == Output::Executable)?),
         None if args.run => Err(run::execute(&output, stem(input).as_os_str(), &args.args).into()),

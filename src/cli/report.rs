@@ -35,7 +35,7 @@ pub fn failure(message: &str, format: ErrorFormat) {
 fn to_json(file: &str, diagnostic: &Diagnostic) -> Value {
     let place = |Label { start, end, text, .. }: &Label| json!({ "line": start.line, "column": start.column, "end_line": end.line, "end_column": end.column, "label": text });
     let mut object = place(&diagnostic.primary);
-    object["severity"] = "error".into();
+    object["severity"] = diagnostic.severity.to_string().into();
     object["file"] = file.into();
     object["message"] = diagnostic.message.as_str().into();
     object["related"] = diagnostic.related.iter().map(place).collect();

@@ -3,7 +3,7 @@
 use crate::elf::LinkError;
 use crate::ir::{Module, Symbol, SymbolId};
 use crate::options::Language;
-use crate::source::{Diagnostics, Problem, Source, Span};
+use crate::source::{Diagnostics, Problem, Severity, Source, Span};
 use crate::{Error, front};
 
 pub enum Failure {
@@ -57,7 +57,7 @@ impl Failure {
             return without_text(source.name, problem);
         }
         front::explain_errors(&source.text, language, &mut problems);
-        Error::Program(Diagnostics::new(source, problems))
+        Error::Program(Diagnostics::new(source, problems, Severity::Error))
     }
 }
 
@@ -67,7 +67,7 @@ pub fn too_large(file_name: &str) -> Error {
 
 /// An error about a file that has no lines to show.
 fn without_text(file_name: &str, problem: Problem) -> Error {
-    Error::Program(Diagnostics::new(&Source::empty(file_name), vec![problem]))
+    Error::Program(Diagnostics::new(&Source::empty(file_name), vec![problem], Severity::Error))
 }
 
 fn missing_import(&Symbol { name, span, .. }: &Symbol, file_name: &str) -> Problem {

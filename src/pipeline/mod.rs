@@ -4,6 +4,7 @@ mod batches;
 mod exports;
 mod failure;
 mod listing;
+mod warnings;
 
 use bumpalo::Bump;
 
@@ -11,11 +12,23 @@ use self::batches::Batches;
 use self::failure::Failure;
 use crate::front::{self, Depth};
 use crate::options::{Language, Level, Options, Output};
-use crate::source::Source;
+use crate::source::{Diagnostics, Source};
 use crate::timings::{Stage, Timings};
 use crate::{Error, elf, opt};
 
-pub fn run(bytes: &[u8], options: &Options, timings: &mut Timings) -> Result<Vec<u8>, Error> {
+/// What [`compile_with_warnings`](crate::compile_with_warnings) gives for a program that has no errors.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Compilation {
+    /// The bytes of the object, the executable or the dump.
+    pub output: Vec<u8>,
+    /// The warnings, if any were asked for and found.
+    pub warnings: Option<Diagnostics>,
+    /// The language that the source was read as.
+    pub language: Language,
+}
+
+pub fn run(bytes: &[u8], options: &Options, timings: &mut Timings) -> Result<Compilation, Error> {
     let source = &Source::decode(&options.file_name, bytes).ok_or_else(|| failure::too_large(&options.file_name))?;
     let language = options.language.unwrap_or_else(|| front::detect(source));
     timings.lap(Stage::Decode);
@@ -26,7 +39,8 @@ pub fn run(bytes: &[u8], options: &Options, timings: &mut Timings) -> Result<Vec
         _ => translate(source, language, options, Depth::Outline, timings)
             .or_else(|_| translate(source, language, options, Depth::Whole, timings)),
     };
-    outcome.map_err(|failure| failure.explain(source, language))
+    let output = outcome.map_err(|failure| failure.explain(source, language))?;
+    Ok(Compilation { output, warnings: warnings::find(source, language, options)?, language })
 }
 
 fn translate(

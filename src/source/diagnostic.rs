@@ -1,4 +1,4 @@
-//! Errors as callers of the library see them.
+//! Errors and warnings as callers of the library see them.
 
 use std::fmt;
 
@@ -27,10 +27,31 @@ pub struct Label {
     pub(super) span: Span,
 }
 
-/// One error in a program.
+/// How much a diagnostic matters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Severity {
+    /// The program is refused.
+    Error,
+    /// The program is compiled, but probably has a mistake.
+    Warning,
+}
+
+impl fmt::Display for Severity {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.pad(match self {
+            Self::Error => "error",
+            Self::Warning => "warning",
+        })
+    }
+}
+
+/// One error or warning in a program.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Diagnostic {
+    /// Whether it is an error or a warning.
+    pub severity: Severity,
     /// What is wrong, in one line.
     pub message: String,
     /// Where it is wrong.
@@ -41,7 +62,7 @@ pub struct Diagnostic {
     pub help: Option<String>,
 }
 
-/// The errors of one file, in source order.
+/// The errors or the warnings of one file, in source order.
 ///
 /// `Display` prints one `file:line:col: error: text` line for each, and [`Diagnostics::render`] adds the source.
 #[derive(Clone, PartialEq, Eq)]
@@ -53,7 +74,7 @@ pub struct Diagnostics {
 }
 
 impl Diagnostics {
-    pub(crate) fn new(source: &Source, mut problems: Vec<Problem>) -> Self {
+    pub(crate) fn new(source: &Source, mut problems: Vec<Problem>, severity: Severity) -> Self {
         problems.sort_by_key(|problem| problem.span.start);
         // A loop's condition is lowered twice, and so reports twice.
         let mut seen = rustc_hash::FxHashSet::default();
@@ -67,6 +88,7 @@ impl Diagnostics {
             Label { start: cursor.position(span.start), end: cursor.position(span.end), text, span }
         };
         let resolve = |problem: Problem| Diagnostic {
+            severity,
             message: problem.message,
             primary: label(problem.span, problem.label),
             related: problem.related.into_iter().map(|(span, text)| label(span, text)).collect(),
@@ -81,17 +103,17 @@ impl Diagnostics {
         &self.file_name
     }
 
-    /// The errors. There is at least one.
+    /// The diagnostics. There is at least one.
     pub fn iter(&self) -> std::slice::Iter<'_, Diagnostic> {
         self.list.iter()
     }
 
-    /// Whether there were more errors than the 100 that are kept.
+    /// Whether there were more than the 100 that are kept.
     pub fn is_truncated(&self) -> bool {
         self.truncated
     }
 
-    /// The errors with their source lines and hints, with ANSI colours if `color` is set.
+    /// The diagnostics with their source lines and hints, with ANSI colours if `color` is set.
     pub fn render(&self, color: bool) -> String {
         render::render(self, color)
     }
@@ -112,7 +134,12 @@ impl fmt::Display for Diagnostics {
         for (index, diagnostic) in self.iter().enumerate() {
             let Position { line, column } = diagnostic.primary.start;
             let separator = if index == 0 { "" } else { "\n" };
-            write!(f, "{separator}{file}:{line}:{column}: error: {}", printable(&diagnostic.message))?;
+            write!(
+                f,
+                "{separator}{file}:{line}:{column}: {}: {}",
+                diagnostic.severity,
+                printable(&diagnostic.message)
+            )?;
         }
         Ok(())
     }
@@ -131,9 +158,19 @@ mod tests {
     #[test]
     fn a_mark_inside_a_character_covers_all_of_it() {
         let source = Source::decode("a.oat", "a\u{20ac}b".as_bytes()).unwrap();
-        let diagnostics = Diagnostics::new(&source, vec![Problem::new(Span::new(2, 3), "wrong")]);
+        let diagnostics = Diagnostics::new(&source, vec![Problem::new(Span::new(2, 3), "wrong")], Severity::Error);
         let Label { start, end, .. } = diagnostics.list[0].primary;
         assert_eq!((start.column, end.column), (2, 3));
         assert!(diagnostics.render(false).contains("a\u{20ac}b\n  |  ^\n"));
+    }
+
+    #[test]
+    fn warnings_are_called_so_in_every_form() {
+        let source = Source::decode("a.dcf", &[b'x'; 200]).unwrap();
+        let problems = (0..=MAX_ERRORS).map(|at| Problem::new(Span::new(at, at + 1), "odd")).collect();
+        let warnings = Diagnostics::new(&source, problems, Severity::Warning);
+        assert!(warnings.to_string().starts_with("a.dcf:1:1: warning: odd\n"));
+        let drawn = warnings.render(false);
+        assert!(drawn.starts_with("warning: odd\n") && drawn.ends_with("only the first 100 warnings are shown\n"));
     }
 }

@@ -9,7 +9,7 @@ mod render;
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-pub use diagnostic::{Diagnostic, Diagnostics, Label, Position};
+pub use diagnostic::{Diagnostic, Diagnostics, Label, Position, Severity};
 pub(crate) use lines::LineCursor;
 pub(crate) use problem::{MAX_ERRORS, Problem};
 pub(crate) use render::printable;

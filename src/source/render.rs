@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 
-use super::{Diagnostic, Diagnostics, Label, MAX_ERRORS};
+use super::{Diagnostic, Diagnostics, Label, MAX_ERRORS, Severity};
 
 /// A longer line is machine-made, and takes time to lay out: its errors show their place alone.
 const LONGEST_LINE_SHOWN: usize = 4096;
@@ -25,8 +25,8 @@ pub fn render(diagnostics: &Diagnostics, color: bool) -> String {
         output += &renderer.render(&[group(diagnostics, diagnostic)]);
         output += "\n\n";
     }
-    if diagnostics.is_truncated() {
-        let title = Level::NOTE.primary_title(format!("only the first {MAX_ERRORS} errors are shown"));
+    if let Some(Diagnostic { severity, .. }) = diagnostics.iter().next().filter(|_| diagnostics.is_truncated()) {
+        let title = Level::NOTE.primary_title(format!("only the first {MAX_ERRORS} {severity}s are shown"));
         output += &renderer.render(&[Group::with_title(title)]);
         output += "\n\n";
     }
@@ -35,7 +35,8 @@ pub fn render(diagnostics: &Diagnostics, color: bool) -> String {
 }
 
 fn group<'a>(all: &'a Diagnostics, diagnostic: &'a Diagnostic) -> Group<'a> {
-    let group = Group::with_title(Level::ERROR.primary_title(printable(&diagnostic.message)));
+    let level = if diagnostic.severity == Severity::Warning { Level::WARNING } else { Level::ERROR };
+    let group = Group::with_title(level.primary_title(printable(&diagnostic.message)));
     let path = printable(&all.file_name);
     let group = match snippet(&all.text, diagnostic) {
         Some(snippet) => group.element(snippet.path(path)),
