@@ -23,6 +23,15 @@ pub fn evaluate(op: Op, ty: Type, a: i64, b: i64) -> Option<i64> {
         Op::Sar => a >> count,
         Op::Div if b != 0 => a.wrapping_div(b),
         Op::Rem if b != 0 => a.wrapping_rem(b),
+        Op::MulHigh => ((u128::from(a as u64) * u128::from(b as u64)) >> 64) as i64,
+        Op::DivUnsigned if b != 0 => (a as u64 / b as u64) as i64,
+        Op::Min => a.min(b),
+        Op::Max => a.max(b),
+        Op::AndNot => !a & b,
+        Op::MulEven => i64::from(a as i32) * i64::from(b as i32),
+        Op::MulEvenUnsigned => (u64::from(a as u32) * u64::from(b as u32)) as i64,
+        Op::Equal => -i64::from(a == b),
+        Op::Greater => -i64::from(a > b),
         _ => return None,
     };
     Some(ty.wrap(result))
@@ -41,7 +50,9 @@ impl Writer {
             Op::Constant => self.constant(inst.constant_value()),
             Op::Address => self.address(super::SymbolId(inst.number())),
             Op::Div | Op::Rem if inst.flags.has(Flags::NON_NEGATIVE) => self.divide_non_negative(inst),
-            op if op.is_binary() => self.binary(op, inst.ty, a, b),
+            op if (Op::Add..=Op::Greater).contains(&op) => self.binary(op, inst.ty, a, b),
+            op if (Op::Splat..=Op::LaneMask).contains(&op) => self.add_vector(inst),
+            Op::Pattern | Op::MaskedLoad | Op::MaskedStore => self.add_vector(inst),
             Op::SignExtend | Op::ZeroExtend | Op::Truncate => self.convert(inst.op, a),
             Op::Compare => self.compare(inst.ty, inst.test()),
             Op::Select => self.select(inst.ty, inst.test(), c, d),
@@ -72,8 +83,8 @@ impl Writer {
             },
             (_, Some(y)) => self.binary_constant(op, ty, a, y),
             (Some(x), _) if op.is_commutative() => self.binary_constant(op, ty, b, x),
-            _ if a == b && matches!(op, Op::Sub | Op::Xor) => Value::ZERO,
-            _ if a == b && matches!(op, Op::And | Op::Or) => a,
+            _ if a == b && matches!(op, Op::Sub | Op::Xor | Op::AndNot | Op::Greater) => Value::ZERO,
+            _ if a == b && matches!(op, Op::And | Op::Or | Op::Min | Op::Max) => a,
             _ => self.emit(Inst::new(op, ty, a, b)),
         }
     }
@@ -87,7 +98,7 @@ impl Writer {
             (Op::Add | Op::Or | Op::Xor | Op::Shl | Op::Shr | Op::Sar, 0) => return a,
             (Op::Mul | Op::Div, 1) | (Op::And, -1) => return a,
             // The check before a division by zero has already ended the program.
-            (Op::Mul | Op::And | Op::Div | Op::Rem, 0) | (Op::Rem, 1 | -1) => return Value::ZERO,
+            (Op::Mul | Op::And | Op::Div | Op::Rem | Op::DivUnsigned, 0) | (Op::Rem, 1 | -1) => return Value::ZERO,
             (Op::Mul | Op::Div, -1) => return self.binary(Op::Sub, ty, Value::ZERO, a),
             _ => {}
         }
@@ -211,6 +222,7 @@ impl Writer {
     #[inline(always)]
     pub fn load(&mut self, ty: Type, memory: Memory, safety: Safety) -> Value {
         if let Some(store) = self.function.insts.last().filter(|last| last.op == Op::Store && last.memory() == memory)
+            && store.ty == ty
             && !self.keeps_jumps
         {
             return store.args[0];
@@ -224,7 +236,7 @@ impl Writer {
     }
 
     #[inline(always)]
-    fn access(&mut self, inst: Inst, memory: Memory) -> Value {
+    pub(super) fn access(&mut self, inst: Inst, memory: Memory) -> Value {
         let memory = self.fold_memory(memory);
         self.emit(inst.with_memory(memory))
     }

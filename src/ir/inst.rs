@@ -1,130 +1,6 @@
 //! Instructions.
 
-use super::{Cond, Memory, Region, Safety, Test, Type, Value};
-
-/// An operation. `a`, `b`, `c` and `d` below are [`Inst::args`] in order; a memory operand takes the last three.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Op {
-    Nop,
-    /// A constant too wide to be inline, in three pieces.
-    Constant,
-    /// The address of symbol `a`.
-    Address,
-    /// The address of the string literal at source offset `a`.
-    Text,
-    /// The address of frame slot `a`.
-    Slot,
-    /// The line and column of source offset `a`, in the form that the runtime prints.
-    Site,
-    /// Parameter number `a`.
-    Param,
-    /// One listed value for each predecessor.
-    Phi,
-    /// `a`, but only from here on: what depends on it may not move above the test that guards it.
-    Pin,
-    Add,
-    Sub,
-    Mul,
-    And,
-    Or,
-    Xor,
-    Shl,
-    /// Shifts zeros in.
-    Shr,
-    Sar,
-    /// Truncates, and wraps for a divisor of -1. The divisor is not zero.
-    Div,
-    Rem,
-    SignExtend,
-    ZeroExtend,
-    Truncate,
-    /// 1 if the test of `a` and `b` holds, else 0.
-    Compare,
-    /// `c` if the test of `a` and `b` holds, else `d`.
-    Select,
-    /// The address of the memory operand. From a front end, it tells that C code gets to see that region.
-    Lea,
-    /// Reads the memory operand. Until the optimiser is done, `a` may be the check that makes that safe.
-    Load,
-    /// `a` bytes of zeroed heap, a multiple of 8.
-    Allocate,
-    /// Lane `b` of vector register `a`.
-    Lane,
-    /// Calls `a` with the listed values.
-    Call,
-    /// Writes `a` to the memory operand.
-    Store,
-    /// The [`super::VectorStep`] that `a` encodes.
-    Vector,
-    /// Stops the program with a run-time error unless the test of `a` and `b` holds.
-    Check,
-    Jump,
-    /// Takes the block's first edge if the test of `a` and `b` holds, else the second.
-    Branch,
-    /// Returns `a` if `b` is 1, else nothing.
-    Return,
-    /// Stops the program with a run-time error about `a` and `b`.
-    Fail,
-}
-
-impl Op {
-    /// In the order of their numbers.
-    #[rustfmt::skip]
-    pub const ALL: [Self; Self::Fail as usize + 1] = {
-        use Op::*;
-        [
-            Nop, Constant, Address, Text, Slot, Site, Param, Phi, Pin, Add, Sub, Mul, And, Or, Xor, Shl, Shr, Sar, Div,
-            Rem, SignExtend, ZeroExtend, Truncate, Compare, Select, Lea, Load, Allocate, Lane, Call, Store, Vector,
-            Check, Jump, Branch, Return, Fail,
-        ]
-    };
-
-    pub fn is_floating(self) -> bool {
-        (Self::Constant..=Self::Site).contains(&self)
-    }
-
-    pub fn is_binary(self) -> bool {
-        (Self::Add..=Self::Rem).contains(&self)
-    }
-
-    /// Whether the result depends on the operands alone.
-    pub fn is_arithmetic(self) -> bool {
-        (Self::Add..=Self::Lea).contains(&self)
-    }
-
-    /// Unlike `matches!`, this never takes a branch.
-    #[inline(always)]
-    pub fn is_among<const N: usize>(self, ops: [Self; N]) -> bool {
-        ops.into_iter().fold(0u64, |set, op| set | 1 << op as u32) >> self as u32 & 1 != 0
-    }
-
-    #[inline]
-    pub fn is_commutative(self) -> bool {
-        self.is_among([Self::Add, Self::Mul, Self::And, Self::Or, Self::Xor])
-    }
-
-    pub fn has_test(self) -> bool {
-        matches!(self, Self::Compare | Self::Select | Self::Check | Self::Branch)
-    }
-
-    #[inline]
-    pub fn has_list(self) -> bool {
-        self.is_among([Self::Phi, Self::Call])
-    }
-
-    pub fn has_result(self) -> bool {
-        (Self::Constant..=Self::Call).contains(&self)
-    }
-
-    /// Whether it must run even if its result is unused.
-    pub fn has_effect(self) -> bool {
-        self >= Self::Allocate
-    }
-
-    pub fn is_terminator(self) -> bool {
-        self >= Self::Jump
-    }
-}
+use super::{Cond, Memory, Op, Region, Safety, Test, Type, Value};
 
 /// A run-time error. `runtime-c/runtime.h` numbers them in the same order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -160,7 +36,7 @@ impl Flags {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Fused {
     No,
-    /// The memory operand stands in for `b`, for `a` of a conversion, or for the place of a vector.
+    /// The memory operand stands in for `b`, or for `a` of a conversion.
     Load,
     /// The test is of `a & b` against zero.
     Mask,
@@ -174,7 +50,7 @@ pub struct Inst {
     /// The type of the result, or of what is stored or returned.
     pub ty: Type,
     pub cond: Cond,
-    /// The type of a test's operands.
+    /// The type of a test's operands, or of a `LaneMask`'s.
     pub compared: Type,
     pub region: Region,
     pub scale: u8,
@@ -235,7 +111,7 @@ impl Inst {
     }
 
     pub fn has_memory(&self) -> bool {
-        self.op.is_among([Op::Load, Op::Store, Op::Lea]) | matches!(self.fused, Fused::Load)
+        self.op.is_among([Op::Load, Op::Store, Op::Lea, Op::MaskedLoad]) | matches!(self.fused, Fused::Load)
     }
 
     pub fn memory(&self) -> Memory {
@@ -279,6 +155,27 @@ impl Inst {
     pub fn with_list(self, list: std::ops::Range<usize>) -> Self {
         let args = [self.args[0], self.args[1], Value::small(list.start as i32), Value::small(list.len() as i32)];
         Self { args, ..self }
+    }
+
+    /// The type that each operand must have, or `None` if it is no value or can have several.
+    pub fn operand_types(&self) -> [Option<Type>; 4] {
+        let (own, compared, address) = (Some(self.ty), Some(self.compared), Some(Type::I64));
+        let only = |ty| [Some(ty), None, None, None];
+        match self.op {
+            Op::SignExtend | Op::ZeroExtend => only(Type::I32),
+            Op::Truncate | Op::Call | Op::Allocate => only(Type::I64),
+            Op::Load | Op::Lea => [None, address, None, None],
+            Op::Store | Op::MaskedLoad => [own, address, None, None],
+            Op::MaskedStore => [own, address, None, own],
+            Op::Splat => only(self.ty.lane()),
+            Op::Extract => only(self.ty.vector()),
+            Op::LaneMask => only(self.compared),
+            Op::Bitcast if self.ty == Type::I32x8 => only(Type::I64x4),
+            Op::Bitcast | Op::ExtendLow | Op::ExtendHigh => only(Type::I32x8),
+            Op::Narrow => [Some(Type::I64x4); 4],
+            op if op.has_test() => [compared, compared, own, own],
+            _ => [own; 4],
+        }
     }
 
     /// The number that a floating value or a parameter is made from.

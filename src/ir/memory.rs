@@ -55,7 +55,7 @@ impl Memory {
     }
 
     pub fn indexed(self, index: Value, element: Type) -> Self {
-        Self { index, scale: element.bytes().trailing_zeros() as u8, ..self }
+        Self { index, scale: element.lane().bytes().trailing_zeros() as u8, ..self }
     }
 
     /// The place `elements` further on, if the offset can hold the distance.

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::{Cell, Definition, Flags, Function, Inst, Module, Op, SymbolId, Type, Value, VectorOp, VectorStep};
+use super::{Cell, Definition, Flags, Function, Inst, Module, Op, SymbolId, Value};
 
 fn symbol_name(module: &Module, symbol: SymbolId) -> String {
     match module[symbol].name {
@@ -69,11 +69,11 @@ fn mnemonic(inst: &Inst) -> String {
     if inst.flags.has(Flags::NON_NEGATIVE) {
         name += ".unsigned";
     }
-    if inst.op == Op::Vector {
-        _ = write!(name, ".{:?}", VectorStep::of(inst).op);
+    if inst.op.has_result() || matches!(inst.op, Op::Store | Op::MaskedStore) {
+        _ = write!(name, ".{}", inst.ty.bits());
     }
-    if inst.op.has_result() || matches!(inst.op, Op::Store | Op::Vector) {
-        name += if inst.ty == Type::I32 { ".32" } else { ".64" };
+    if inst.ty.is_vector() {
+        _ = write!(name, "x{}", inst.ty.lanes());
     }
     name.to_lowercase()
 }
@@ -92,6 +92,7 @@ impl Printer<'_> {
         let inst = &self.function[value];
         match inst.op {
             Op::Address => symbol_name(self.module, SymbolId(inst.number())),
+            Op::Pattern => format!("{:?}", &inst.pattern()[..inst.ty.lanes() as usize]),
             Op::Slot => format!("slot{}", inst.number()),
             Op::Text => "string".to_owned(),
             Op::Site => "site".to_owned(),
@@ -106,7 +107,8 @@ impl Printer<'_> {
             format!("{a} {} {b}", ["==", "!=", "<", ">=", "<=", ">", "u<", "u>=", "u<=", "u>"][inst.cond as usize]);
         let memory = || {
             let index = if inst.args[2] == Value::ZERO { String::new() } else { format!(" + {c}*{}", 1 << inst.scale) };
-            let offset = if inst.args[3] == Value::ZERO { String::new() } else { format!(" + {d}") };
+            let has_offset = inst.op != Op::MaskedStore && inst.args[3] != Value::ZERO;
+            let offset = if has_offset { format!(" + {d}") } else { String::new() };
             format!("[{b}{index}{offset}]")
         };
         match inst.op {
@@ -115,22 +117,14 @@ impl Printer<'_> {
             Op::Load | Op::Lea => vec![memory()],
             Op::Store => vec![memory(), a],
             Op::Select => vec![test, c, d],
-            Op::Jump => vec![],
-            Op::Lane => vec![format!("x{a}"), b],
-            Op::Vector => {
-                let VectorStep { op, to, a: first, b: second } = VectorStep::of(inst);
-                match op {
-                    VectorOp::Load => vec![format!("x{to}"), memory()],
-                    VectorOp::Store => vec![memory(), format!("x{first}")],
-                    VectorOp::Splat => vec![format!("x{to}"), b],
-                    VectorOp::Count | VectorOp::Widen => vec![format!("x{to}, x{first}")],
-                    VectorOp::Shl | VectorOp::Shr | VectorOp::Sar => vec![format!("x{to}, x{first}, {second}")],
-                    _ => vec![format!("x{to}, x{first}, x{second}")],
-                }
-            }
+            Op::Jump | Op::HasAvx2 => vec![],
+            Op::Blend => vec![a, b, c],
+            Op::MaskedLoad => vec![memory(), a],
+            Op::MaskedStore => vec![memory(), a, d],
             Op::Return if inst.args[1] == Value::ZERO => vec![],
             op if op.has_test() => vec![test],
-            op if op.is_binary() || op == Op::Fail => vec![a, b],
+            Op::Permute | Op::Narrow | Op::Extract | Op::Fail => vec![a, b],
+            op if (Op::Add..=Op::Greater).contains(&op) => vec![a, b],
             _ => vec![a],
         }
     }

@@ -62,24 +62,49 @@ impl Value {
 pub enum Type {
     I32,
     I64,
+    I32x8,
+    I64x4,
 }
 
+/// From [`Self::bits`] on, these speak of one lane of a vector.
 impl Type {
+    pub fn is_vector(self) -> bool {
+        matches!(self, Self::I32x8 | Self::I64x4)
+    }
+
+    /// A scalar is its own one lane.
+    pub fn lane(self) -> Self {
+        match self {
+            Self::I32 | Self::I32x8 => Self::I32,
+            Self::I64 | Self::I64x4 => Self::I64,
+        }
+    }
+
+    pub fn lanes(self) -> u32 {
+        self.bytes() / self.lane().bytes()
+    }
+
+    /// The vector with the same type of lane.
+    pub fn vector(self) -> Self {
+        if self.lane() == Self::I32 { Self::I32x8 } else { Self::I64x4 }
+    }
+
+    /// The size of the whole value.
     pub fn bytes(self) -> u32 {
-        self.bits() / 8
+        if self.is_vector() { 32 } else { self.bits() / 8 }
     }
 
     pub fn bits(self) -> u32 {
-        32 << self as u32
+        32 << self.lane() as u32
     }
 
-    /// Constants of both types are held sign-extended.
+    /// Constants of every type are held sign-extended.
     pub fn wrap(self, constant: i64) -> i64 {
-        if self == Self::I32 { i64::from(constant as i32) } else { constant }
+        if self.lane() == Self::I32 { i64::from(constant as i32) } else { constant }
     }
 
     pub fn unsigned(self, constant: i64) -> u64 {
-        if self == Self::I32 { u64::from(constant as u32) } else { constant as u64 }
+        if self.lane() == Self::I32 { u64::from(constant as u32) } else { constant as u64 }
     }
 
     pub fn min(self) -> i64 {

@@ -64,6 +64,7 @@ struct Verifier<'a> {
 impl Verifier<'_> {
     fn verify_inst(&self, at: usize) -> Result<(), &'static str> {
         let (function, inst) = (self.function, &self.function.insts[at]);
+        require(has_possible_type(inst), "has a type that its operation does not take")?;
         if inst.op == Op::Phi {
             let predecessors = function.predecessors(self.homes[at]);
             require(predecessors.len() == inst.list().len(), "has the wrong number of inputs")?;
@@ -79,7 +80,7 @@ impl Verifier<'_> {
         if let Safety::AfterCheck(check) = inst.safety() {
             self.verify_guard(check, at)?;
         }
-        let mut operands = inst.args.iter().zip(operand_types(inst)).skip(usize::from(inst.op == Op::Load));
+        let mut operands = inst.args.iter().zip(inst.operand_types()).skip(usize::from(inst.op == Op::Load));
         operands.try_for_each(|(&operand, ty)| self.verify_use(operand, at, ty))
     }
 
@@ -100,21 +101,28 @@ impl Verifier<'_> {
             let constant = definition.constant_value();
             return require(ty.is_none_or(|ty| ty.wrap(constant) == constant), "uses a constant that is too wide");
         }
-        require(ty.is_none_or(|ty| ty == definition.ty), "has an operand of the wrong type")?;
+        require(ty.map_or(!definition.ty.is_vector(), |ty| ty == definition.ty), "has an operand of the wrong type")?;
         let dominates = self.dominators.dominates(self.homes[operand.index()], self.homes[at]);
         require(definition.op.is_floating() || dominates, "uses a value that does not dominate it")
     }
 }
 
-fn operand_types(inst: &Inst) -> [Option<Type>; 4] {
-    let (own, compared) = (Some(inst.ty), Some(inst.compared));
-    match inst.op {
-        Op::SignExtend | Op::ZeroExtend => [Some(Type::I32), None, None, None],
-        Op::Truncate | Op::Call | Op::Allocate => [Some(Type::I64), None, None, None],
-        Op::Load | Op::Store | Op::Lea => [own, Some(Type::I64), None, None],
-        Op::Vector => [None; 4],
-        op if op.has_test() => [compared, compared, own, own],
-        _ => [own; 4],
+/// Whether the operation of `inst` exists for its type.
+fn has_possible_type(inst: &Inst) -> bool {
+    use Op::*;
+    match (inst.op, inst.ty) {
+        (Nop | Phi | Pin | Add | Sub | And | Or | Xor | Shl | Shr | Load | Store, _) => true,
+        (Mul | Sar | Div, ty) => ty != Type::I64x4,
+        (Min | Max | Abs | Permute | Narrow, ty) => ty == Type::I32x8,
+        (MulEven | MulEvenUnsigned | ExtendLow | ExtendHigh, ty) => ty == Type::I64x4,
+        (Pattern | AndNot | Equal | Greater | Splat | Blend | Bitcast | MaskedLoad | MaskedStore, ty) => ty.is_vector(),
+        (MulHigh | DivUnsigned, ty) => ty == Type::I64,
+        (HasAvx2, ty) => ty == Type::I32,
+        (LaneMask, ty) => ty == Type::I32 && inst.compared.is_vector(),
+        (Extract, ty) => {
+            !ty.is_vector() && inst.right().as_inline().is_some_and(|lane| (lane as u32) < ty.vector().lanes())
+        }
+        (op, ty) => !(ty.is_vector() || op.has_test() && inst.compared.is_vector()),
     }
 }
 

@@ -43,7 +43,8 @@ pub struct Writer {
     last_branch: Option<(BlockId, [Label; 2])>,
     /// By symbol, the instruction that may still hold its address; stale entries are recognised when read.
     addresses: Vec<Value>,
-    constants: FxHashMap<i64, Value>,
+    /// Wide constants and patterns, by their bits and their type.
+    constants: FxHashMap<(i64, Type), Value>,
 }
 
 impl Writer {
@@ -92,16 +93,18 @@ impl Writer {
 
     #[inline]
     pub fn constant(&mut self, constant: i64) -> Value {
-        Value::inline(constant).unwrap_or_else(|| self.wide_constant(constant))
+        Value::inline(constant).unwrap_or_else(|| self.shared_constant(Inst::constant(constant)))
     }
 
-    fn wide_constant(&mut self, constant: i64) -> Value {
-        if let Some(&known) = self.constants.get(&constant) {
+    /// Appends a wide constant or a pattern, unless the function has it already.
+    pub(super) fn shared_constant(&mut self, inst: Inst) -> Value {
+        let key = (inst.constant_value(), inst.ty);
+        if let Some(&known) = self.constants.get(&key) {
             return known;
         }
-        let value = self.emit(Inst::constant(constant));
+        let value = self.emit(inst);
         if self.reachable {
-            self.constants.insert(constant, value);
+            self.constants.insert(key, value);
         }
         value
     }

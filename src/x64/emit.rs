@@ -167,8 +167,6 @@ impl Emitter<'_, '_> {
     fn instruction(&mut self, at: usize, inst: &Inst, assignment: &Assignment) {
         match (inst.op, assignment.result) {
             (Op::Store, _) => self.store(inst, assignment),
-            (Op::Vector, _) => self.vector(inst, assignment),
-            (Op::Lane, Some(to)) => self.lane(inst, to),
             (Op::Check, _) => self.check(at, inst, assignment),
             (Op::Call, _) => self.call(inst, assignment),
             (Op::Allocate, _) => self.allocate(at, inst, assignment),

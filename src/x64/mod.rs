@@ -15,7 +15,6 @@ mod select;
 mod stubs;
 pub mod thunks;
 pub mod unwind;
-mod vectors;
 
 pub use code::{Code, CompiledFunction, FunctionDebug, LineRow, Reference, Target};
 

@@ -61,7 +61,7 @@ const fn profile(op: Op) -> Profile {
         Op::Select => [MASK; 2],
         Op::Shl | Op::Shr | Op::Sar => [0, ANY],
         Op::Load => [POINTER; 2],
-        Op::Phi | Op::Div | Op::Rem | Op::ZeroExtend | Op::Lea | Op::Call | Op::Store | Op::Vector => [ANY; 2],
+        Op::Phi | Op::Div | Op::Rem | Op::ZeroExtend | Op::Lea | Op::Call | Op::Store => [ANY; 2],
         _ => [0; 2],
     };
     Profile { result: result | ANY, interests, operands: if matches!(op, Op::Load) { 0 } else { 0b1111 } }
@@ -135,7 +135,7 @@ fn look_closer(fuser: &mut Fuser, at: usize) -> u32 {
     let widened = bit(inst.args[2]) | select_unpredictable(op == Op::ZeroExtend, bit(inst.args[0]), 0);
     fuser.fuse(at);
     fuser.demands[at] = demand(fuser.function, &fuser.function.insts[at]);
-    fuser.last_write = select_unpredictable(op.is_among([Op::Call, Op::Store, Op::Vector]), at, fuser.last_write);
+    fuser.last_write = select_unpredictable(op.is_among([Op::Call, Op::Store]), at, fuser.last_write);
     fuser.block_start = select_unpredictable(op.is_terminator(), at + 1, fuser.block_start);
     widened
 }
