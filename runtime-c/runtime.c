@@ -4,4 +4,5 @@
 #include "errors.c"
 #include "heap.c"
 #include "oat.c"
+#include "processor.c"
 #include "sfu.c"

@@ -42,6 +42,31 @@ pub enum Level {
     O2,
 }
 
+/// What the output may assume of the processor that runs it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Architecture {
+    /// Nothing. The output runs on any x86-64, and uses AVX2 where it finds it.
+    #[default]
+    X86_64,
+    /// AVX2, BMI1 and BMI2, which Intel has had since Haswell and AMD since Excavator.
+    X86_64V3,
+    /// The best of the others that the compiler's own processor can run.
+    Native,
+}
+
+impl Architecture {
+    /// Whether the output may use the instructions of x86-64-v3 without a test.
+    pub(crate) fn has_v3(self) -> bool {
+        #[cfg(target_arch = "x86_64")]
+        if self == Self::Native {
+            use std::arch::is_x86_feature_detected as has;
+            return has!("avx2") && has!("bmi1") && has!("bmi2");
+        }
+        self == Self::X86_64V3
+    }
+}
+
 /// What to produce.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -89,6 +114,8 @@ pub struct Options {
     pub output: Output,
     /// How hard to work on the code.
     pub level: Level,
+    /// What the output may assume of the processor.
+    pub architecture: Architecture,
     /// Whether to write DWARF.
     pub debug_info: bool,
     /// The folder in which a debugger should look for a relative `file_name`.
@@ -106,6 +133,9 @@ pub struct Options {
     /// Allocates only four registers, so that small tests spill. Not part of the stable interface.
     #[doc(hidden)]
     pub few_registers: bool,
+    /// Has the output's test for AVX2 fail on every processor. Not part of the stable interface.
+    #[doc(hidden)]
+    pub pretend_no_avx2: bool,
 }
 
 impl Options {

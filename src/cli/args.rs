@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use clap::{Parser, ValueEnum, ValueHint};
-use decafc::{Language, Level, Options, Output};
+use decafc::{Architecture, Language, Level, Options, Output};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -62,6 +62,10 @@ pub struct Args {
     #[arg(short = 'O', long = "opt", value_name = "LEVEL", default_value = "1", hide_possible_values = true)]
     level: OptLevel,
 
+    /// -march=x86-64 runs anywhere and uses AVX2 if it finds it; x86-64-v3 or native may rely on it
+    #[arg(short = 'm', value_name = "arch=CPU", hide_possible_values = true)]
+    architecture: Option<Arch>,
+
     /// Write DWARF debugging information
     #[arg(short = 'g')]
     debug_info: bool,
@@ -101,6 +105,10 @@ pub struct Args {
     /// Allocate only four registers, to test spilling
     #[arg(long, hide = true)]
     few_registers: bool,
+
+    /// Have the output's test for AVX2 fail, to test the code for older processors
+    #[arg(long, hide = true)]
+    pretend_no_avx2: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -134,6 +142,17 @@ enum OptLevel {
     SinglePass,
     #[value(name = "2", alias = "all")]
     Optimized,
+}
+
+/// The option is spelt as in gcc, where all that follows `-m` is its value.
+#[derive(Clone, Copy, ValueEnum)]
+enum Arch {
+    #[value(name = "arch=x86-64")]
+    Baseline,
+    #[value(name = "arch=x86-64-v3")]
+    V3,
+    #[value(name = "arch=native")]
+    Native,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -178,6 +197,11 @@ impl Args {
             OptLevel::SinglePass => Level::O1,
             OptLevel::Optimized => Level::O2,
         };
+        options.architecture = match self.architecture {
+            None | Some(Arch::Baseline) => Architecture::X86_64,
+            Some(Arch::V3) => Architecture::X86_64V3,
+            Some(Arch::Native) => Architecture::Native,
+        };
         options.debug_info = self.debug_info;
         if self.debug_info {
             options.source_directory = std::env::current_dir().unwrap_or_default().to_string_lossy().into_owned();
@@ -187,6 +211,7 @@ impl Args {
         options.threads = self.jobs;
         options.last_pass.clone_from(&self.after);
         options.few_registers = self.few_registers;
+        options.pretend_no_avx2 = self.pretend_no_avx2;
         options
     }
 }

@@ -25,10 +25,12 @@ pub enum Helper {
     Clear,
     Fill,
     Copy,
+    HasAvx2,
+    DetectAvx2,
 }
 
 impl Helper {
-    const NAMES: [&str; 10] = [
+    const NAMES: [&str; 12] = [
         "decafc_fail",
         "decafc_heap_next",
         "decafc_heap_limit",
@@ -39,6 +41,8 @@ impl Helper {
         "decafc_clear",
         "decafc_fill",
         "decafc_copy",
+        "decafc_has_avx2",
+        "decafc_detect_avx2",
     ];
 
     /// The helper that `symbol` is, if it writes memory that the program can see.

@@ -7,7 +7,7 @@ use std::sync::Mutex;
 use crate::front::{Depth, Program};
 use crate::ir::{Function, Strings};
 use crate::lowering::Lowering;
-use crate::options::{Level, Options};
+use crate::options::Options;
 use crate::parallel::{self, BATCH_BYTES, BATCH_INSTS};
 use crate::source::{Problem, Source};
 use crate::timings::Timings;
@@ -99,7 +99,6 @@ impl Batches<'_> {
     }
 
     fn backend(&self) -> Backend<'_> {
-        let Options { debug_info, level, few_registers, .. } = *self.options;
-        Backend::new(self.source, Settings { debug_info, aligns_loops: level != Level::O0, few_registers })
+        Backend::new(self.source, Settings::new(self.options))
     }
 }

@@ -8,6 +8,7 @@ use super::stubs::Stub;
 use super::unwind::{self, Event};
 use super::{Code, CompiledFunction, FunctionDebug, LineRow, Settings, Target};
 use crate::ir::{BlockId, Flags, Function, Inst, Op, Type, Value};
+use crate::options::Level;
 use crate::regalloc::{Allocation, Assignment, Home, Location, RegSet};
 use crate::source::{LineCursor, Source};
 
@@ -124,7 +125,8 @@ impl Emitter<'_, '_> {
     fn block(&mut self, id: BlockId, next: Option<BlockId>) {
         let (function, allocation) = (self.function, self.allocation);
         let block = &function[id];
-        let innermost = block.in_loop.filter(|&around| self.settings.aligns_loops && function[around].is_innermost);
+        let innermost =
+            block.in_loop.filter(|&around| self.settings.level != Level::O0 && function[around].is_innermost);
         let aligned = innermost.map(|around| (function[around], Label(function.blocks.len() as u32 + around.0)));
         if let Some((_, end)) = aligned.filter(|(around, _)| around.header == id) {
             self.buffer.align_loop(end);

@@ -19,6 +19,7 @@ pub mod unwind;
 pub use code::{Code, CompiledFunction, FunctionDebug, LineRow, Reference, Target};
 
 use crate::ir::Function;
+use crate::options::{Level, Options};
 use crate::regalloc::{Allocation, Allocator, Demand, Machine};
 use crate::source::Source;
 use crate::timings::{Stage, Timings};
@@ -26,10 +27,20 @@ use crate::timings::{Stage, Timings};
 #[derive(Clone, Copy)]
 pub struct Settings {
     /// Whether to record lines and variables. The code is the same either way.
-    pub debug_info: bool,
-    pub aligns_loops: bool,
-    /// Whether to allocate only four registers, which makes small tests spill.
-    pub few_registers: bool,
+    debug_info: bool,
+    level: Level,
+    /// Whether the instructions of x86-64-v3 may be used anywhere.
+    has_v3: bool,
+    /// These two are for tests, as in [`Options`].
+    few_registers: bool,
+    pretend_no_avx2: bool,
+}
+
+impl Settings {
+    pub fn new(options: &Options) -> Self {
+        let Options { debug_info, level, architecture, few_registers, pretend_no_avx2, .. } = *options;
+        Self { debug_info, level, has_v3: architecture.has_v3(), few_registers, pretend_no_avx2 }
+    }
 }
 
 /// Compiles groups of functions one after another, reusing its buffers.
