@@ -1,6 +1,6 @@
 //! Which function can call which, and an order that has callees before their callers.
 
-use crate::ir::{Definition, Flags, Function, Linkage, Module, Op, SymbolId};
+use crate::ir::{Definition, Flags, Function, Inst, Linkage, Module, Op, SymbolId};
 
 /// Its nodes are the functions, and two more for calls whose target is not known.
 pub struct CallGraph {
@@ -93,6 +93,14 @@ impl CallGraph {
             }
         }
     }
+}
+
+pub fn is_self_call(function: &Function, inst: &Inst) -> bool {
+    inst.op == Op::Call && function.symbol_at(inst.callee()) == Some(function.symbol)
+}
+
+pub fn self_calls(function: &Function) -> impl Iterator<Item = &Inst> {
+    function.insts.iter().filter(|inst| is_self_call(function, inst))
 }
 
 /// Tarjan's strongly connected components, with its own stack since a chain of calls can be of any length.

@@ -1,24 +1,28 @@
-//! Replaces calls with the bodies of their callees, bottom-up.
+//! Bottom-up inlining: chooses the calls that are replaced with the bodies of their callees.
+//!
+//! `int twice(int x) { return x + x; } … y = twice(a)` becomes `y = a + a`.
+//!
+//! It is safe because arguments are values, and the copy gets frame slots of its own. The size of a callee says whether
+//! a call is worth replacing; its weight says whether the caller and the program can afford it.
 
-use super::recursion::{self, self_calls};
 use crate::ir::{Function, SymbolId};
-use crate::opt::analysis::Facts;
-use crate::opt::analysis::call_graph::CallGraph;
-use crate::opt::clean_up;
+use crate::opt::analysis::call_graph::{CallGraph, self_calls};
 use crate::opt::rewrite::Rewriter;
-use crate::opt::rewrite::inlining::{MOST_ORIGINS, inline_calls, size};
+use crate::opt::rewrite::budget::{Budget, weight};
+use crate::opt::rewrite::inlining::{Allowance, frame_bytes, has_room, inline_calls, size};
 
 /// The largest callee, in instructions, for a call anywhere, for one in a loop, and for the only call there is.
 const SMALL: usize = 40;
 const IN_LOOP: usize = 160;
 const ONLY_CALL: usize = 500;
-/// A caller stops growing here.
-const LARGEST_CALLER: usize = 4000;
-/// In each round the whole program may take in this much, and this many times its own size.
-const ALLOWANCE: usize = 20_000;
-const GROWTH: usize = 2;
+/// A callee may weigh this many times the limit on its size.
+const WEIGHT_PER_INST: usize = 4;
+/// A callee that weighs no more than this is hardly larger than its call, and is not charged for.
+const FREE_WEIGHT: usize = 24;
+/// A caller takes in no more than this in one round, however large it is.
+const MOST_TAKEN_IN: usize = 6000;
 /// The arrays of callees may add this much to a frame.
-const LARGEST_FRAME: u32 = 4096;
+const LARGEST_FRAME: u64 = 4096;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Round {
@@ -26,75 +30,76 @@ pub enum Round {
     Second,
 }
 
-pub fn run(functions: &mut [Function], graph: &CallGraph, facts: &Facts, round: Round, rewriter: &mut Rewriter) {
-    let mut sizes: Vec<_> = functions.iter().map(size).collect();
-    let mut budget = ALLOWANCE + GROWTH * sizes.iter().sum::<usize>();
-    let mut is_recursive: Vec<_> =
-        graph.callees.iter().enumerate().map(|(node, callees)| callees.contains(&node)).collect();
-    for component in &graph.components {
-        for &caller in component.iter().filter(|&&node| node < graph.indirect()) {
-            let is_promising =
-                |&callee: &usize| callee == graph.indirect() || sizes.get(callee).is_some_and(|&size| size <= SMALL);
-            if round == Round::Second && !graph.callees[caller].iter().any(is_promising) {
-                continue;
-            }
-            if round == Round::Second {
-                clean_up(&mut functions[caller], facts, rewriter);
-            }
-            let in_cycle = is_recursive[caller] || component.len() > 1;
-            let mut policy = Policy {
-                functions,
-                graph,
-                sizes: &sizes,
-                is_recursive: &is_recursive,
-                caller,
-                in_cycle,
-                round,
-                budget: &mut budget,
-            };
-            if inline_calls(&functions[caller], rewriter, |symbol, output, in_loop| {
-                policy.choose(symbol, output, in_loop)
-            }) {
-                rewriter.deliver(&mut functions[caller], "inline");
-            }
-            clean_up(&mut functions[caller], facts, rewriter);
-            if round == Round::First && self_calls(&functions[caller]).next().is_some() {
-                recursion::shorten(&mut functions[caller], facts, rewriter);
-            }
-            is_recursive[caller] = self_calls(&functions[caller]).next().is_some();
-            sizes[caller] = size(&functions[caller]);
-        }
+/// What the choice needs to know of a callee.
+#[derive(Clone, Copy)]
+struct Summary {
+    size: usize,
+    frame_bytes: u64,
+    is_recursive: bool,
+}
+
+impl Summary {
+    fn of(function: &Function) -> Self {
+        let is_recursive = self_calls(function).next().is_some();
+        Self { size: size(function), frame_bytes: frame_bytes(function), is_recursive }
     }
 }
 
-struct Policy<'a, 'b> {
-    functions: &'a [Function],
+pub struct Inliner<'a> {
     graph: &'a CallGraph,
-    sizes: &'a [usize],
-    is_recursive: &'a [bool],
-    caller: usize,
-    in_cycle: bool,
     round: Round,
-    budget: &'b mut usize,
+    /// By function.
+    summaries: Vec<Summary>,
 }
 
-impl<'a> Policy<'a, '_> {
-    fn choose(&mut self, symbol: SymbolId, caller: &Function, in_loop: bool) -> Option<&'a Function> {
-        let index = self.graph.index(symbol).filter(|&index| index != self.caller && !self.is_recursive[index])?;
-        let (callee, size) = (&self.functions[index], self.sizes[index]);
-        let limit = match self.graph.call_counts[index] {
-            // Each level of a recursion would pay for the callee's registers and frame.
-            1 if !self.graph.has_unseen_callers[index] && !self.in_cycle => ONLY_CALL,
-            _ if in_loop || (self.in_cycle && self.round == Round::First) => IN_LOOP,
-            _ => SMALL,
-        };
-        let frame = || caller.slots.iter().chain(&callee.slots).sum::<u32>();
-        let fits_frame = callee.slots.is_empty() || (!self.in_cycle && frame() <= LARGEST_FRAME);
-        let has_origins = caller.inlined.len() + callee.inlined.len() < MOST_ORIGINS;
-        let has_room = size <= SMALL / 4 || (caller.insts.len() < LARGEST_CALLER && size <= *self.budget);
-        (size <= limit && fits_frame && has_origins && has_room).then(|| {
-            *self.budget = self.budget.saturating_sub(size);
-            callee
+impl<'a> Inliner<'a> {
+    pub fn new(functions: &[Function], graph: &'a CallGraph, round: Round) -> Self {
+        Self { graph, round, summaries: functions.iter().map(Summary::of).collect() }
+    }
+
+    pub fn update(&mut self, index: usize, function: &Function) {
+        self.summaries[index] = Summary::of(function);
+    }
+
+    /// Whether a function still calls something small, or something that may turn out to be.
+    pub fn is_promising(&self, caller: usize) -> bool {
+        let is_small = |callee: usize| self.summaries.get(callee).is_some_and(|callee| callee.size <= SMALL);
+        self.graph.callees[caller].iter().any(|&callee| callee == self.graph.indirect() || is_small(callee))
+    }
+
+    /// Writes `caller` with the chosen callees in it, if there are any.
+    pub fn run(
+        &self,
+        functions: &[Function],
+        caller: usize,
+        is_mutually_recursive: bool,
+        allowance: &mut Allowance,
+        rewriter: &mut Rewriter,
+    ) -> bool {
+        let in_cycle = is_mutually_recursive || self.summaries[caller].is_recursive;
+        let budget = Budget::for_function(&functions[caller]);
+        let (mut frame, mut taken_in) = (self.summaries[caller].frame_bytes, 0);
+        inline_calls(&functions[caller], rewriter, |symbol: SymbolId, so_far: &Function, in_loop| {
+            let index = self.graph.index(symbol).filter(|&index| index != caller)?;
+            let (callee, summary, limit) =
+                (&functions[index], self.summaries[index], self.largest_size(index, in_loop, in_cycle));
+            let is_wanted = !summary.is_recursive && summary.size <= limit && weight(callee) <= WEIGHT_PER_INST * limit;
+            let fits_frame = summary.frame_bytes == 0 || (!in_cycle && frame + summary.frame_bytes <= LARGEST_FRAME);
+            let cost = if weight(callee) <= FREE_WEIGHT { 0 } else { weight(callee) };
+            let mut pay = || taken_in + cost <= MOST_TAKEN_IN && has_room(budget, so_far) && allowance.spend(cost);
+            (is_wanted && fits_frame && (cost == 0 || pay())).then(|| {
+                (frame, taken_in) = (frame + summary.frame_bytes, taken_in + cost);
+                callee
+            })
         })
+    }
+
+    fn largest_size(&self, callee: usize, in_loop: bool, in_cycle: bool) -> usize {
+        match self.graph.call_counts[callee] {
+            // Each level of a recursion would pay for the callee's registers and frame.
+            1 if !self.graph.has_unseen_callers[callee] && !in_cycle => ONLY_CALL,
+            _ if in_loop || (in_cycle && self.round == Round::First) => IN_LOOP,
+            _ => SMALL,
+        }
     }
 }

@@ -1,55 +1,46 @@
-//! Makes a function that calls itself do so less often.
+//! Recursive inlining and partial inlining: makes a function that calls itself do so less often.
 //!
-//! Its tail calls become a loop, a small one takes in copies of itself, and each call that is left first tests for
-//! the base cases, which are half of all calls in a tree.
+//! A small one takes in copies of itself. Each call that is left then first tests for the base cases, which are half of
+//! all calls in a tree: `y = f(n - 1)` becomes `y = n - 1 < 2 ? n - 1 : f(n - 1)`.
+//!
+//! It is safe because the tests have no effect and cannot fail, so a call that follows them may make them again.
 
-use super::tail_calls;
-use crate::ir::{BlockId, Function, Inst, Label, Op, Value};
-use crate::opt::analysis::{Facts, effects::is_harmless};
-use crate::opt::clean_up;
-use crate::opt::rewrite::Rewriter;
-use crate::opt::rewrite::inlining::{Returns, body_at, inline_calls, size};
-use crate::opt::rewrite::{Changes, Copier};
+use crate::ir::{BlockId, Function, Label, Op, Value};
+use crate::opt::analysis::call_graph::{is_self_call, self_calls};
+use crate::opt::analysis::effects::is_harmless;
+use crate::opt::rewrite::budget::weight;
+use crate::opt::rewrite::inlining::{Allowance, Returns, body_at, has_origins_for, inline_calls, size};
+use crate::opt::rewrite::{Changes, Copier, Rewriter};
 
-const UNFOLDINGS: usize = 3;
+/// The most instructions that unfolding may leave, and the most weight that either step may add.
 const LARGEST_UNFOLDED: usize = 160;
+const MOST_COPIED: usize = 8000;
 /// The most instructions that the tests for the base cases may take.
 const LARGEST_HEAD: usize = 12;
-const MOST_GUARDS: usize = 32;
 
-fn is_self_call(function: &Function, inst: &Inst) -> bool {
-    inst.op == Op::Call && function.symbol_at(inst.callee()) == Some(function.symbol)
+/// Replaces each call that `function` makes of itself with a copy of `body`.
+pub fn unfold(function: &Function, body: &Function, allowance: &mut Allowance, rewriter: &mut Rewriter) -> bool {
+    size(function) + self_calls(function).count() * size(body) <= LARGEST_UNFOLDED
+        && pay_for_copies(function, body, allowance)
+        && inline_calls(function, rewriter, |symbol, _, _| (symbol == body.symbol).then_some(body))
 }
 
-pub fn self_calls(function: &Function) -> impl Iterator<Item = &Inst> {
-    function.insts.iter().filter(|inst| is_self_call(function, inst))
+/// Copies the first tests of `original` in front of each call that `function` makes of itself.
+pub fn test_base_cases_first(
+    function: &Function,
+    original: &Function,
+    allowance: &mut Allowance,
+    rewriter: &mut Rewriter,
+) -> bool {
+    head(original).is_some_and(|is_head| {
+        pay_for_copies(function, original, allowance) && rewriter.rewrite(function, &mut Guard { original, is_head })
+    })
 }
 
-pub fn shorten(function: &mut Function, facts: &Facts, rewriter: &mut Rewriter) {
-    // Each copy would add the function's arrays to its frame.
-    if !function.slots.is_empty() {
-        return;
-    }
-    let original = function.clone();
-    let finish = |function: &mut Function, rewriter: &mut Rewriter| {
-        rewriter.deliver(function, "recursion");
-        clean_up(function, facts, rewriter);
-    };
-    if tail_calls::run(function, rewriter) {
-        finish(function, rewriter);
-    }
-    let looped = function.clone();
-    for _ in 0..UNFOLDINGS {
-        if size(function) + self_calls(function).count() * size(&looped) <= LARGEST_UNFOLDED
-            && inline_calls(function, rewriter, |symbol, _, _| (symbol == looped.symbol).then_some(&looped))
-        {
-            finish(function, rewriter);
-        }
-    }
-    if let Some(is_head) = head(&original).filter(|_| self_calls(function).count() <= MOST_GUARDS) {
-        rewriter.rewrite(function, &mut Guard { original: &original, is_head });
-        finish(function, rewriter);
-    }
+/// Even a copy of a function's head walks all of it, and takes along all of its inlining records.
+fn pay_for_copies(function: &Function, body: &Function, allowance: &mut Allowance) -> bool {
+    let cost = self_calls(function).count() * weight(body);
+    (1..=MOST_COPIED).contains(&cost) && allowance.spend(cost)
 }
 
 /// By block, whether it is among the first few, which only test the parameters and perhaps return.
@@ -79,7 +70,8 @@ struct Guard<'a> {
 impl Changes for Guard<'_> {
     fn inst(&mut self, copier: &mut Copier, value: Value) -> Value {
         let call = copier.translate(value);
-        if !is_self_call(copier.source, &copier.source[value]) || !copier.writer().is_reachable() {
+        let is_wanted = is_self_call(copier.source, &copier.source[value]) && copier.writer().is_reachable();
+        if !is_wanted || !has_origins_for(copier.output(), self.original) {
             return copier.copy(value);
         }
         let (after, deeper) = (copier.writer().label(), copier.writer().label());

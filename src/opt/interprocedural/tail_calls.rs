@@ -1,8 +1,9 @@
-//! Turns a function's last calls of itself into a loop.
+//! Tail recursion elimination with an accumulator: turns a function's last calls of itself into a loop.
 //!
-//! `return x + f(y)` counts too, and so does `*`: both are associative even when they wrap, so the `x`s can be
-//! gathered on the way in. A first test for the base case is made before the loop and at each iteration's end, so that
-//! it needs no frame.
+//! `if (n == 0) return 1; return n * f(n - 1)` becomes `t = 1; while (n != 0) { t *= n; n--; } return t`.
+//!
+//! It is safe because nothing that can fail or be seen follows the call, and `+` and `*` are associative even when they
+//! wrap. A first test for the base case is made before the loop and at each iteration's end, so that it needs no frame.
 
 use crate::ir::{BlockId, Edge, Function, Label, Op, Test, Type, Value};
 use crate::opt::analysis::effects::is_harmless;
