@@ -61,6 +61,11 @@ impl Dominators {
         a
     }
 
+    /// The immediate dominator. The first block is its own.
+    pub fn parent(&self, block: BlockId) -> BlockId {
+        self.nodes[block.index()].parent
+    }
+
     /// Whether every path to `block` passes `dominator`. A block dominates itself.
     pub fn dominates(&self, dominator: BlockId, block: BlockId) -> bool {
         let Node { first, size, .. } = self.nodes[dominator.index()];

@@ -42,6 +42,8 @@ pub struct Block {
     pub edge_count: u8,
     /// The innermost loop around the block.
     pub in_loop: Option<LoopId>,
+    /// On a loop's header: the loop is a fast path or stands behind one, and the optimiser restructures it no further.
+    pub is_settled: bool,
 }
 
 impl Block {
