@@ -134,6 +134,8 @@ pub struct Image<'a> {
     pub externals: Vec<Symbol<'a>>,
     /// Each run of compiled functions, and its offset in the text.
     pub runs: Vec<(u64, &'a Code)>,
+    /// By run, where its vector constants start.
+    pub constants: Vec<Place>,
     /// By symbol of the module. What nothing uses has none.
     pub targets: Vec<Option<Target>>,
     /// The source offset and the place of each string literal, in source order.
@@ -192,13 +194,16 @@ impl<'a> Image<'a> {
     /// All relocations of `section`. Those of compiled code are many, and are made on the way.
     pub fn relocations(&self, section: Section) -> impl Iterator<Item = Relocation> {
         let runs = if section == Section::Text { &self.runs[..] } else { &[] };
-        let compiled = runs.iter().flat_map(move |&(start, code)| {
+        let compiled = runs.iter().zip(&self.constants).flat_map(move |(&(start, code), constants)| {
             code.references.iter().map(move |reference| Relocation {
                 offset: start + u64::from(reference.offset),
                 kind: RelocationKind::Relative,
                 target: match reference.target {
                     x64::Target::Symbol(symbol) => self.target(symbol),
                     x64::Target::Text(position) => self.string(position),
+                    x64::Target::Constant(number) => {
+                        Target::Place(constants.plus(u64::from(number) * size_of::<x64::VectorConstant>() as u64))
+                    }
                 },
                 addend: reference.addend.into(),
             })

@@ -131,6 +131,12 @@ impl Op {
         self.is_among([Self::Add, Self::Mul, Self::And, Self::Or, Self::Xor])
     }
 
+    /// Like [`Self::is_commutative`], and also for those that regrouping would change, or that only vectors have.
+    pub fn is_symmetric(self) -> bool {
+        use Op::*;
+        self.is_commutative() | self.is_among([MulHigh, Min, Max, MulEven, MulEvenUnsigned, Equal])
+    }
+
     pub fn has_test(self) -> bool {
         matches!(self, Self::Compare | Self::Select | Self::Check | Self::Branch)
     }

@@ -49,9 +49,9 @@ impl Inst {
         self.args[if self.op == Op::MaskedStore { 3 } else { 0 }]
     }
 
-    /// What a blend gives where its mask is set, and where it is clear.
-    pub fn blended(&self) -> [Value; 2] {
-        [self.args[1], self.args[2]]
+    /// A masked store as a plain one, whose [`Self::memory`] can be asked for.
+    pub fn without_mask(&self) -> Self {
+        Self { op: Op::Store, args: [self.args[0], self.args[1], self.args[2], Value::ZERO], ..*self }
     }
 }
 
@@ -72,8 +72,7 @@ impl Writer {
             Op::LaneMask => self.lane_mask(inst.compared, a),
             Op::MaskedLoad => self.masked_load(ty, inst.memory(), a),
             _ => {
-                let memory = Memory { base: b, index: c, scale: inst.scale, offset: 0, region: inst.region };
-                self.masked_store(ty, memory, inst.mask(), a);
+                self.masked_store(ty, inst.without_mask().memory(), inst.mask(), a);
                 Value::ZERO
             }
         }

@@ -3,7 +3,7 @@
 //! The state says which value each register and frame slot holds. Joins keep what all their edges agree on, and loops
 //! are repeated until nothing changes. Every operand must then be where its instruction is going to look for it.
 
-use super::{Allocation, Demand, Home, Location, Machine, Move, Reg};
+use super::{Allocation, Class, Demand, Home, Location, Machine, Move, Reg};
 use crate::ir::{BlockId, Function, Op, Value};
 
 /// The states of a function take blocks times slots of memory. Past this many cells it goes unchecked.
@@ -115,7 +115,7 @@ impl Checker<'_> {
 
     fn check_operands(&self, at: usize, state: &mut State) -> Result<(), String> {
         let (inst, demand) = (&self.function.insts[at], self.demands[at]);
-        if inst.op == Op::Call {
+        if inst.op == Op::Call && self.machine.class == Class::General {
             let in_registers = self.machine.arguments.into_iter().map(Location::Register);
             for (&argument, place) in
                 self.function.list(inst).iter().zip(in_registers.chain((0..).map(Location::Outgoing)))
@@ -143,7 +143,13 @@ impl Checker<'_> {
             self.run_move(step, &mut state)?;
         }
         let edge = self.function[block].edges[side];
-        for phi in self.function.phis(edge.to) {
+        if self.machine.class == Class::Vector && !self.allocation.has_vectors_in(edge.to) {
+            if !self.allocation.edge_moves(block, side).is_empty() {
+                return Err(format!("b{}: a vector is moved on the way out of vector code", block.0));
+            }
+            state[..Reg::COUNT].fill(None);
+        }
+        for phi in self.machine.class.phis(self.function, edge.to) {
             let place = Self::place(phi, self.allocation.assignments[phi.index()].result);
             self.expect(&state, place, self.function.phi_input(phi, edge.slot), phi.index())?;
             state[self.cell(place)?] = None;

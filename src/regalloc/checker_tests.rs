@@ -1,10 +1,11 @@
 //! Plants faults in a correct allocation, and expects the checker to find each.
 
-use super::{Allocation, Allocator, Demand, Home, Machine, Reg, RegSet, check};
+use super::{Allocation, Allocator, Class, Demand, Home, Machine, Reg, RegSet, check};
 use crate::ir::{Builder, Cond, Function, Op, Storage, SymbolId, Test, Type, Value};
 use crate::source::Span;
 
 const MACHINE: Machine = Machine {
+    class: Class::General,
     allocatable: RegSet::of(&[Reg::R1, Reg::R2, Reg::R3]),
     callee_saved: RegSet::EMPTY,
     arguments: [Reg::R1, Reg::R2, Reg::R3, Reg::R4, Reg::R5, Reg::R6],

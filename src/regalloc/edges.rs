@@ -48,7 +48,7 @@ impl Scan<'_> {
                 self.moves.add(Move { from, to: Location::Register(reg), ty: function[value].ty });
             }
         }
-        for phi in function.phis(edge.to) {
+        for phi in self.machine.class.phis(function, edge.to) {
             let input = function.phi_input(phi, edge.slot);
             let to = self.allocation.assignments[phi.index()].result.map_or(Location::Spill(phi), Location::Register);
             let from = match to {

@@ -25,6 +25,9 @@ impl Scan<'_> {
 
         let inherited = self.states[leader.index()].exit;
         self.inherit(&inherited, function[block].start);
+        if self.is_barred.get(block.index()) == Some(&true) {
+            self.state = State::EMPTY;
+        }
         if predecessors.len() == 1 && function.insts[function[block].start as usize].op > Op::Phi {
             return;
         }
@@ -77,7 +80,7 @@ impl Scan<'_> {
         let function = self.function;
         let mut placed = RegSet::EMPTY;
         let mut is_complete = true;
-        for phi in function.phis(block) {
+        for phi in self.machine.class.phis(function, block) {
             let input = function.phi_input(phi, slot);
             let safe = self.free() - self.range(phi).clobbered;
             let at_hand = if function.is_floating(input) { None } else { inherited.find(input) };
@@ -89,7 +92,7 @@ impl Scan<'_> {
         if is_complete {
             return;
         }
-        for phi in function.phis(block) {
+        for phi in self.machine.class.phis(function, block) {
             if self.register_of(phi).is_some() {
                 continue;
             }
@@ -142,7 +145,7 @@ impl Scan<'_> {
         }
         self.place_phis(around.header, 0, inherited);
 
-        let of_phis = self.function.phis(around.header).filter_map(|phi| self.register_of(phi));
+        let of_phis = self.machine.class.phis(self.function, around.header).filter_map(|phi| self.register_of(phi));
         let choices = of_phis.fold(self.machine.allocatable, |choices, reg| choices - RegSet::only(reg));
         for (value, _) in wanted {
             if self.register_of(value).is_some() {

@@ -6,7 +6,7 @@
 use std::hint::select_unpredictable;
 
 use super::clobbers::Clobbers;
-use super::{Demand, Machine, Reg, RegSet};
+use super::{Class, Demand, Machine, Reg, RegSet};
 use crate::ir::{BlockId, Edge, Function, LoopId, Op, Value};
 
 #[derive(Clone, Copy)]
@@ -84,7 +84,7 @@ impl Liveness {
             let horizon = block.edges().iter().map(resumes_at).min().unwrap_or(u32::MAX);
             let loop_start = block.in_loop.map_or(0, |around| function[around].start);
             let around = Surroundings { function, in_loop: block.in_loop, loop_start, end: block.end, horizon };
-            self.note_phi_inputs(id, &around);
+            self.note_phi_inputs(id, &around, machine.class);
             let mut rest = block.insts();
             while let Some(at) = match loop_start {
                 0 => self.note_plain::<false>(rest.clone(), demands, &around),
@@ -109,10 +109,10 @@ impl Liveness {
         next_use.position
     }
 
-    fn note_phi_inputs(&mut self, block: BlockId, around: &Surroundings) {
+    fn note_phi_inputs(&mut self, block: BlockId, around: &Surroundings, class: Class) {
         let function = around.function;
         for edge in function[block].edges() {
-            for phi in function.phis(edge.to) {
+            for phi in class.phis(function, edge.to) {
                 let input = function.phi_input(phi, edge.slot);
                 if function.is_floating(input) {
                     continue;
@@ -176,7 +176,7 @@ impl Liveness {
         if first_dies && inst.op.is_binary() {
             self.ranges[inst.args[0].index()].group = group;
         }
-        if inst.op == Op::Call {
+        if inst.op == Op::Call && machine.class == Class::General {
             for (number, &argument) in function.list(inst).iter().enumerate() {
                 if !function.is_floating(argument) && self.note_use(argument, at, around) {
                     self.ranges[argument.index()].preferred = RegSet::of_any(machine.arguments.get(number).copied());

@@ -5,6 +5,8 @@
 //! a range wherever it must take one back: the value is then stored once, after its definition, and gets a second
 //! chance at its next use. Each block with several predecessors settles on its own state ([`joins`]), and moves on
 //! the edges repair the differences afterwards ([`edges`]).
+//!
+//! One run deals with one [`Class`] of registers, and takes no notice of the values of the other.
 
 #[cfg(debug_assertions)]
 mod checker;
@@ -21,6 +23,7 @@ mod registers;
 mod scan;
 mod slots;
 mod state;
+mod vectors;
 
 use std::ops::Range;
 
@@ -30,9 +33,25 @@ pub use registers::{Reg, RegSet};
 
 use crate::ir::{BlockId, Function, Type, Value};
 
-/// What the allocator knows of the target.
+/// A kind of register.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Class {
+    General,
+    /// These carry no arguments, and not every processor has them: see [`vectors`].
+    Vector,
+}
+
+impl Class {
+    /// The phis of `block` that registers of this class hold.
+    fn phis(self, function: &Function, block: BlockId) -> impl Iterator<Item = Value> {
+        function.phis(block).filter(move |&phi| function[phi].ty.is_vector() == (self == Self::Vector))
+    }
+}
+
+/// What the allocator knows of one class of the target's registers.
 #[derive(Clone, Copy)]
 pub struct Machine {
+    pub class: Class,
     pub allocatable: RegSet,
     pub callee_saved: RegSet,
     pub arguments: [Reg; 6],
@@ -65,7 +84,7 @@ impl Demand {
             .then(|| [mask.trailing_zeros() as usize % 4, (mask | 1).ilog2() as usize])
     }
 
-    fn operands(self) -> impl Iterator<Item = usize> {
+    pub fn operands(self) -> impl Iterator<Item = usize> {
         RegSet(self.operands.into()).iter().map(|bit| bit.index() % 4)
     }
 }
@@ -116,6 +135,8 @@ pub struct Allocation {
     edits: Vec<(u32, Move)>,
     edge_moves: Vec<Move>,
     blocks: Vec<BlockMoves>,
+    /// By block, whether it uses vector registers. Empty for general registers.
+    has_vectors: Vec<bool>,
     pub used: RegSet,
     pub makes_calls: bool,
     pub allocates: bool,
@@ -128,6 +149,7 @@ pub struct Allocation {
 struct BlockMoves {
     edits: Range<usize>,
     edges: [Range<usize>; 2],
+    /// By edge, the registers whose contents matter there.
     needed: [RegSet; 2],
 }
 
@@ -148,14 +170,25 @@ impl Allocation {
         &self.edits[self.blocks[block.index()].edits.clone()]
     }
 
+    pub fn edits_before(&self, at: usize) -> impl Iterator<Item = &Move> {
+        let first = self.edits.partition_point(|&(before, _)| (before as usize) < at);
+        self.edits[first..].iter().take_while(move |&&(before, _)| before as usize == at).map(|(_, step)| step)
+    }
+
     /// The moves to make, in order, when `block` leaves by its edge number `side`.
     pub fn edge_moves(&self, block: BlockId, side: usize) -> &[Move] {
         &self.edge_moves[self.blocks[block.index()].edges[side].clone()]
     }
 
-    /// The registers whose contents matter if `block` leaves by its edge number `side`.
-    pub fn needed_on_edge(&self, block: BlockId, side: usize) -> RegSet {
-        self.blocks[block.index()].needed[side]
+    /// Whether the moves of one edge of a branch write nothing that the other edge needs, and none of `read`.
+    pub fn can_move_early(&self, block: BlockId, side: usize, read: RegSet) -> bool {
+        let needed = self.blocks[block.index()].needed[1 - side] | read;
+        let is_harmless = |to| matches!(to, Location::Register(reg) if !needed.contains(reg));
+        self.edge_moves(block, side).iter().all(|step| is_harmless(step.to))
+    }
+
+    pub fn has_vectors_in(&self, block: BlockId) -> bool {
+        self.has_vectors[block.index()]
     }
 }
 
@@ -182,6 +215,9 @@ impl Allocator {
         let mut scan = scan::Scan::new(self, allocation, function, demands, *machine);
         scan.run();
         scan.resolve_edges();
+        if machine.class == Class::Vector {
+            allocation.has_vectors = vectors::blocks_in_use(function, &self.states);
+        }
         slots::assign(function, &self.liveness, &mut self.spilled, allocation);
     }
 }

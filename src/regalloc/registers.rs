@@ -37,6 +37,7 @@ pub struct RegSet(pub u16);
 
 impl RegSet {
     pub const EMPTY: Self = Self(0);
+    pub const ALL: Self = Self(u16::MAX);
 
     #[inline(always)]
     pub const fn of(regs: &[Reg]) -> Self {

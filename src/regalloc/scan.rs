@@ -5,7 +5,7 @@ use std::hint::select_unpredictable;
 use super::liveness::{Liveness, Range};
 use super::moves::ParallelMoves;
 use super::state::{BlockStates, State};
-use super::{Allocation, Allocator, Assignment, BlockMoves, Demand, Home, Location, Machine, Move, Reg, RegSet};
+use super::{Allocation, Allocator, Assignment, BlockMoves, Class, Demand, Home, Location, Machine, Move, Reg, RegSet};
 use crate::ir::{Edge, Function, Inst, Loop, Op, Type, Value};
 
 /// The registers that an instruction reads.
@@ -43,6 +43,8 @@ pub struct Scan<'a> {
     pub reserved: RegSet,
     /// The end of the first block if the function can return straight from it, and else 0.
     pub early_exit_at: usize,
+    /// By block, whether no register may hold anything there. Empty for general registers.
+    pub is_barred: Vec<bool>,
 }
 
 /// An exit after more instructions than this is not early.
@@ -68,6 +70,11 @@ impl<'a> Scan<'a> {
             if entry.edges().iter().any(is_exit) && entry.end < EARLY_EXIT_INSTS { entry.last() } else { 0 };
         Self {
             early_exit_at,
+            is_barred: if machine.class == Class::Vector {
+                super::vectors::unguarded_blocks(function)
+            } else {
+                Vec::new()
+            },
             function,
             demands,
             machine,
@@ -94,6 +101,7 @@ impl<'a> Scan<'a> {
             while let Some(at) = self.plain_instructions(next..last) {
                 let inst = &function.insts[at];
                 match inst.op {
+                    _ if self.machine.class == Class::Vector => self.instruction(at, inst),
                     Op::Param => self.parameter(at, inst.number()),
                     Op::Call => self.call(at, inst),
                     Op::Load if self.demands[at].operands == 0 => self.without_operands(at),

@@ -11,7 +11,11 @@ pub enum Target {
     Symbol(SymbolId),
     /// The string literal at this source offset.
     Text(u32),
+    /// The entry of [`Code::constants`] with this number.
+    Constant(u32),
 }
+
+pub type VectorConstant = [u8; 32];
 
 /// Four bytes of code that are to hold `target + addend`, less their own address.
 #[derive(Clone, Copy, Debug)]
@@ -56,6 +60,8 @@ pub struct Code {
     pub functions: Vec<CompiledFunction>,
     pub unwind: Vec<u8>,
     pub strings: Strings,
+    /// Each had best be aligned to its size.
+    pub constants: Vec<VectorConstant>,
 }
 
 impl Code {

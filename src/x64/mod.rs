@@ -1,24 +1,18 @@
-//! The x86-64 back end: selects instructions, has registers allocated, and encodes.
+//! The x86-64 back end: [`select`]s instructions, has registers allocated, and [`emit`]s what [`encode`] spells out.
 
 mod abi;
-mod arithmetic;
-mod assembler;
-mod buffer;
 mod code;
-mod divide;
 mod emit;
-mod encoding;
-mod frame;
-mod fuse;
-mod operands;
+mod encode;
 mod select;
-mod stubs;
 pub mod thunks;
 pub mod unwind;
+#[cfg(all(test, target_arch = "x86_64"))]
+mod vector_tests;
 
-pub use code::{Code, CompiledFunction, FunctionDebug, LineRow, Reference, Target};
+pub use code::{Code, CompiledFunction, FunctionDebug, LineRow, Reference, Target, VectorConstant};
 
-use crate::ir::Function;
+use crate::ir::{Function, Inst};
 use crate::options::{Level, Options};
 use crate::regalloc::{Allocation, Allocator, Demand, Machine};
 use crate::source::Source;
@@ -43,13 +37,29 @@ impl Settings {
     }
 }
 
+/// What one function asks of one class of registers, and what it gets.
+#[derive(Default)]
+struct Plan {
+    demands: Vec<Demand>,
+    allocation: Allocation,
+}
+
+impl Plan {
+    fn allocate(&mut self, function: &Function, allocator: &mut Allocator, machine: &Machine) {
+        allocator.allocate(function, &self.demands, machine, &mut self.allocation);
+        #[cfg(debug_assertions)]
+        if let Err(fault) = crate::regalloc::check(function, &self.demands, machine, &self.allocation) {
+            panic!("wrong allocation of the function at byte {}: {fault}", function.span.start);
+        }
+    }
+}
+
 /// Compiles groups of functions one after another, reusing its buffers.
 pub struct Backend<'a> {
     settings: Settings,
-    machine: Machine,
     selector: select::Selector,
-    /// By function of a group.
-    results: Vec<(Vec<Demand>, Allocation)>,
+    /// By function of a group, for general registers and perhaps for vector registers.
+    plans: Vec<(Plan, Option<Box<Plan>>)>,
     allocator: Allocator,
     scratch: emit::Scratch<'a>,
 }
@@ -58,9 +68,8 @@ impl<'a> Backend<'a> {
     pub fn new(source: &'a Source<'a>, settings: Settings) -> Self {
         Self {
             settings,
-            machine: abi::machine(settings.few_registers),
             selector: select::Selector::default(),
-            results: Vec::new(),
+            plans: Vec::new(),
             allocator: Allocator::default(),
             scratch: emit::Scratch::new(source),
         }
@@ -68,20 +77,26 @@ impl<'a> Backend<'a> {
 
     /// Appends the machine code of `functions`, which are rewritten on the way, to `code`.
     pub fn compile(&mut self, functions: &mut [Function], code: &mut Code, timings: &mut Timings) {
-        self.results.resize_with(self.results.len().max(functions.len()), Default::default);
-        for (function, (demands, _)) in functions.iter_mut().zip(&mut self.results) {
-            self.selector.select(function, demands);
+        let Settings { level, has_v3, few_registers, .. } = self.settings;
+        self.plans.resize_with(self.plans.len().max(functions.len()), Default::default);
+        for (function, (general, vector)) in functions.iter_mut().zip(&mut self.plans) {
+            self.selector.select(function, &mut general.demands, has_v3);
+            // Only the optimiser makes vectors.
+            *vector = (level == Level::O2 && function.insts.iter().any(Inst::involves_vectors)).then(|| {
+                let mut plan = Box::<Plan>::default();
+                select::split_demands(function, &mut general.demands, &mut plan.demands);
+                plan.allocate(function, &mut Allocator::default(), &abi::vector_machine(few_registers));
+                plan
+            });
         }
-        for (function, (demands, allocation)) in functions.iter().zip(&mut self.results) {
-            self.allocator.allocate(function, demands, &self.machine, allocation);
-            #[cfg(debug_assertions)]
-            if let Err(fault) = crate::regalloc::check(function, demands, &self.machine, allocation) {
-                panic!("wrong allocation of the function at byte {}: {fault}", function.span.start);
-            }
+        let machine = abi::machine(few_registers);
+        for (function, (general, _)) in functions.iter().zip(&mut self.plans) {
+            general.allocate(function, &mut self.allocator, &machine);
         }
         timings.lap(Stage::Allocate);
-        for (function, (_, allocation)) in functions.iter().zip(&self.results) {
-            emit::emit(function, allocation, self.settings, &mut self.scratch, code);
+        for (function, (general, vector)) in functions.iter().zip(&self.plans) {
+            let vectors = vector.as_ref().map(|plan| &plan.allocation);
+            emit::emit(function, &general.allocation, vectors, self.settings, &mut self.scratch, code);
         }
         timings.lap(Stage::Encode);
     }

@@ -4,8 +4,7 @@ use dynasmrt::{DynasmApi, dynasm};
 
 use super::Target;
 use super::abi::RDI;
-use super::buffer::Buffer;
-use super::encoding::{Encoding, Place, encode};
+use super::encode::{Buffer, Encoding, Place, encode};
 use super::{Code, CompiledFunction, unwind};
 use crate::ir::{SymbolId, Type};
 

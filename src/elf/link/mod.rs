@@ -64,6 +64,9 @@ impl<'a> Linker<'a> {
     fn place_code(&mut self, code: &'a Code) {
         let start = self.image.append(Section::Text, &code.text, Code::ALIGNMENT.into());
         self.image.runs.push((start.offset, code));
+        let alignment = if code.constants.is_empty() { 1 } else { size_of::<x64::VectorConstant>() as u64 };
+        let constants = self.image.append(Section::ReadOnly, code.constants.as_flattened(), alignment);
+        self.image.constants.push(constants);
         self.place_strings(&code.strings);
         for function in &code.functions {
             let (place, size) = (start.plus(function.offset.into()), function.size.into());

@@ -4,11 +4,14 @@
 //! Most instructions need none of that. Each value has a set of traits and each operation a set that it cares about, so
 //! that one test with no other branch tells them from the rest.
 
+mod fuse;
+mod vectors;
+
 use std::hint::select_unpredictable;
 
+use self::fuse::Fuser;
+pub use self::vectors::split_demands;
 use super::abi::{CALLER_SAVED, RCX, RDX};
-use super::divide::is_small_power_of_two;
-use super::fuse::Fuser;
 use crate::ir::{Flags, Function, Inst, Op, Type, UseCounts, Value};
 use crate::regalloc::{Demand, RegSet};
 
@@ -62,6 +65,8 @@ const fn profile(op: Op) -> Profile {
         Op::Shl | Op::Shr | Op::Sar => [0, ANY],
         Op::Load => [POINTER; 2],
         Op::Phi | Op::Div | Op::Rem | Op::ZeroExtend | Op::Lea | Op::Call | Op::Store => [ANY; 2],
+        _ if op as u8 >= Op::MulHigh as u8 && op as u8 <= Op::LaneMask as u8 => [ANY; 2],
+        Op::MaskedLoad | Op::MaskedStore => [ANY; 2],
         _ => [0; 2],
     };
     Profile { result: result | ANY, interests, operands: if matches!(op, Op::Load) { 0 } else { 0b1111 } }
@@ -77,7 +82,7 @@ pub struct Selector {
 
 impl Selector {
     #[inline(never)]
-    pub fn select(&mut self, function: &mut Function, demands: &mut Vec<Demand>) {
+    pub fn select(&mut self, function: &mut Function, demands: &mut Vec<Demand>, has_v3: bool) {
         self.uses.count(function);
         self.traits.resize(function.insts.len() + 1, ANY);
         self.traits[function.insts.len()] = ANY;
@@ -86,7 +91,7 @@ impl Selector {
         let mut fuser = Fuser { function, uses: self.uses.all(), demands, block_start: 0, last_write: 0 };
         let (mut next, mut widened) = (0, 0);
         while let Some(at) = pass_over_plain(&mut fuser, &mut self.traits, next) {
-            widened |= look_closer(&mut fuser, at);
+            widened |= look_closer(&mut fuser, at, has_v3);
             next = at + 1;
         }
         // Every `I32` in a register has a clear upper half, except a parameter that nothing needs it of.
@@ -125,7 +130,7 @@ fn pass_over_plain(fuser: &mut Fuser, traits: &mut [Traits], start: usize) -> Op
 
 /// Deals with any instruction, and gives a [`bit`] for each value of which it reads all 64 bits.
 #[inline(always)]
-fn look_closer(fuser: &mut Fuser, at: usize) -> u32 {
+fn look_closer(fuser: &mut Fuser, at: usize, has_v3: bool) -> u32 {
     let inst = &fuser.function.insts[at];
     let op = inst.op;
     if op == Op::Phi {
@@ -134,10 +139,15 @@ fn look_closer(fuser: &mut Fuser, at: usize) -> u32 {
     }
     let widened = bit(inst.args[2]) | select_unpredictable(op == Op::ZeroExtend, bit(inst.args[0]), 0);
     fuser.fuse(at);
-    fuser.demands[at] = demand(fuser.function, &fuser.function.insts[at]);
-    fuser.last_write = select_unpredictable(op.is_among([Op::Call, Op::Store]), at, fuser.last_write);
+    fuser.demands[at] = demand(fuser.function, &fuser.function.insts[at], has_v3);
+    fuser.last_write = select_unpredictable(op.is_among([Op::Call, Op::Store, Op::MaskedStore]), at, fuser.last_write);
     fuser.block_start = select_unpredictable(op.is_terminator(), at + 1, fuser.block_start);
     widened
+}
+
+/// Whether dividing by this needs no register but `rax`.
+pub fn is_small_power_of_two(divisor: i64) -> bool {
+    (2..=1 << 30).contains(&divisor) && divisor.count_ones() == 1
 }
 
 /// A bit for each of the first instructions, which include all parameters that come in registers.
@@ -146,9 +156,9 @@ fn bit(value: Value) -> u32 {
 }
 
 #[inline(always)]
-fn demand(function: &Function, inst: &Inst) -> Demand {
+fn demand(function: &Function, inst: &Inst, has_v3: bool) -> Demand {
     let ([a, b, index, _], mut operands) = (inst.args, Value::insts_among(inst.args));
-    if inst.has_memory() {
+    if inst.has_memory() | (inst.op == Op::MaskedStore) {
         // The frame is reached through `rsp`, and a symbol through `rip` unless there is an index.
         let base = if b.is_inst() { function[b].op } else { Op::Constant };
         operands &= !(u8::from((base == Op::Slot) | (base == Op::Address) & !index.is_inst()) << 1);
@@ -164,7 +174,9 @@ fn demand(function: &Function, inst: &Inst) -> Demand {
             operands &= if divisor.is_some() { 0b01 } else { 0b11 };
             RegSet::of(&[RDX]).only_if(!divisor.is_some_and(is_small_power_of_two))
         }
-        Op::Shl | Op::Shr | Op::Sar => RegSet::of(&[RCX]).only_if(b.is_inst()),
+        Op::Shl | Op::Shr | Op::Sar => RegSet::of(&[RCX]).only_if(b.is_inst() & !has_v3),
+        Op::MulHigh => RegSet::of(&[RDX]),
+        Op::DivUnsigned => RegSet::of(&[RDX]) | RegSet::of(&[RCX]).only_if(!b.is_inst()),
         _ => RegSet::EMPTY,
     };
     Demand { operands, in_register: 0, clobbers }

@@ -1,11 +1,11 @@
 //! Turns the allocator's choices into operands, and makes its moves.
 
-use super::Target;
-use super::abi::{RAX, RSP};
-use super::assembler::{Alu, Place};
-use super::emit::Emitter;
+use super::Emitter;
 use crate::ir::{Fused, Inst, Op, SymbolId, Type, Value};
 use crate::regalloc::{Assignment, Location, Move, Reg};
+use crate::x64::Target;
+use crate::x64::abi::{RAX, RSP};
+use crate::x64::encode::{Alu, Place};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Operand {

@@ -1,16 +1,18 @@
 //! Stack frames.
 //!
 //! There is no frame pointer. From `rsp` up, a frame holds stack arguments, spill slots, room for the slow path of an
-//! allocation, the function's own slots, and the callee-saved registers.
+//! allocation, the function's own slots, spill slots for vectors, and the callee-saved registers.
 
-use super::abi::{CALLEE_SAVED, CALLER_SAVED, RAX, RSP};
-use super::assembler::{Alu, Place};
-use super::emit::Emitter;
-use super::unwind::Event;
+use super::Emitter;
 use crate::ir::{BlockId, Cond, Function, Op, Type, Value};
 use crate::regalloc::{Allocation, Home, Location, Move, Reg, RegSet};
+use crate::x64::VectorConstant;
+use crate::x64::abi::{CALLEE_SAVED, CALLER_SAVED, RAX, RSP};
+use crate::x64::encode::{Alu, Place};
+use crate::x64::unwind::Event;
 
 const PAGE: u32 = 4096;
+const VECTOR_BYTES: u32 = size_of::<VectorConstant>() as u32;
 
 #[derive(Default)]
 pub struct Frame {
@@ -18,6 +20,7 @@ pub struct Frame {
     /// The bytes below the saved registers.
     size: u32,
     spills: u32,
+    vector_spills: u32,
     pub rescue_area: u32,
     pub slot_offsets: Vec<u32>,
     /// A bit for each of the first blocks that runs before the frame is set up, so that an early exit never pays for it.
@@ -25,7 +28,7 @@ pub struct Frame {
 }
 
 impl Frame {
-    pub fn lay_out(&mut self, function: &Function, allocation: &Allocation) {
+    pub fn lay_out(&mut self, function: &Function, allocation: &Allocation, vector_slots: u32) {
         let (calls, allocates) = (allocation.makes_calls, allocation.allocates);
         self.saved = allocation.used & CALLEE_SAVED;
         self.spills = 8 * allocation.outgoing_count;
@@ -37,9 +40,11 @@ impl Frame {
             self.size += bytes.next_multiple_of(8);
         }
         // The runtime's error functions align the stack themselves, so a check leaves a leaf a leaf.
-        if calls || allocates {
+        if calls || allocates || vector_slots > 0 {
             self.size += self.depth() % 16;
         }
+        self.vector_spills = self.size;
+        self.size += VECTOR_BYTES * vector_slots;
         self.frameless = 0;
         // An early exit is not the only one.
         if self.depth() > 8 && function.blocks.iter().filter(|block| block.edge_count == 0).count() > 1 {
@@ -58,6 +63,12 @@ impl Frame {
             Home::Incoming(number) => (self.depth() + 8 * number) as i32,
             Home::None => unreachable!("a value that is read from the frame has a home"),
         }
+    }
+
+    /// The slot is aligned to only half its size, as the stack is.
+    pub fn vector_home(&self, home: Home) -> i32 {
+        let Home::Slot(slot) = home else { unreachable!("a vector that is read from the frame has a slot") };
+        (self.vector_spills + VECTOR_BYTES * slot) as i32
     }
 
     pub fn is_set_up_in(&self, block: BlockId) -> bool {
@@ -131,8 +142,9 @@ impl Bare<'_> {
             match inst.op {
                 Op::Param => true,
                 Op::Call | Op::Allocate => false,
+                _ if inst.involves_vectors() => false,
                 // These may use a register of their own choosing.
-                Op::Div | Op::Rem | Op::Shl | Op::Shr | Op::Sar if untouchable != CALLEE_SAVED => false,
+                op if (Op::Shl..=Op::DivUnsigned).contains(&op) && untouchable != CALLEE_SAVED => false,
                 _ => {
                     allocation.homes[at] == Home::None
                         && (RegSet::of_any(assignment.result) & untouchable).is_empty()

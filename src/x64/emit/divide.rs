@@ -1,16 +1,12 @@
 //! Encodes division and remainder. Unless the divisor is a small power of two, `rdx` is as free to use as `rax`.
 
-use super::abi::{RAX, RDX};
-use super::assembler::{Alu, Place, Shift, Unary};
-use super::emit::Emitter;
+use super::Emitter;
 use super::operands::Operand;
 use crate::ir::{Cond, Flags, Inst, Magic, Op, Type, magic};
 use crate::regalloc::{Assignment, Reg};
-
-/// Whether dividing by this needs no register but `rax`.
-pub fn is_small_power_of_two(divisor: i64) -> bool {
-    (2..=1 << 30).contains(&divisor) && divisor.count_ones() == 1
-}
+use crate::x64::abi::{RAX, RCX, RDX};
+use crate::x64::encode::{Alu, Place, Shift, Unary};
+use crate::x64::select::is_small_power_of_two;
 
 impl Emitter<'_, '_> {
     pub(super) fn divide(&mut self, at: usize, inst: &Inst, assignment: &Assignment, to: Reg) {
@@ -46,6 +42,30 @@ impl Emitter<'_, '_> {
             }
         }
         self.binary(Op::Sub, ty, to, Operand::Place(dividend), Operand::reg(RDX));
+    }
+
+    pub(super) fn multiply_high(&mut self, inst: &Inst, assignment: &Assignment, to: Reg) {
+        let (factor, place) = match (self.operand(inst, assignment, 0), self.operand(inst, assignment, 1)) {
+            (factor, Operand::Place(place)) | (Operand::Place(place), factor) => (factor, place),
+            _ => unreachable!("a product of constants is folded"),
+        };
+        self.copy(Type::I64, RAX, factor);
+        self.buffer.unary(Unary::Mul, Type::I64, place);
+        self.copy(Type::I64, to, Operand::reg(RDX));
+    }
+
+    pub(super) fn divide_unsigned(&mut self, inst: &Inst, assignment: &Assignment, to: Reg) {
+        let divisor = match self.operand(inst, assignment, 1) {
+            Operand::Place(place) => place,
+            immediate => {
+                self.copy(Type::I64, RCX, immediate);
+                Place::Reg(RCX)
+            }
+        };
+        self.copy(Type::I64, RAX, self.operand(inst, assignment, 0));
+        self.clear(RDX);
+        self.buffer.unary(Unary::Div, Type::I64, divisor);
+        self.copy(Type::I64, to, Operand::reg(RAX));
     }
 
     /// A shift rounds down, so a negative dividend first gains `divisor - 1`.

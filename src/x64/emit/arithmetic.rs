@@ -2,12 +2,12 @@
 
 use std::hint::select_unpredictable;
 
-use super::abi::{RAX, RCX};
-use super::assembler::{Alu, Place, Shift, Unary};
-use super::emit::Emitter;
+use super::Emitter;
 use super::operands::Operand;
 use crate::ir::{Cond, Fused, Inst, Op, Type};
 use crate::regalloc::{Assignment, Reg};
+use crate::x64::abi::{RAX, RCX};
+use crate::x64::encode::{Alu, Place, Shift, Unary};
 
 fn alu_for(op: Op) -> Alu {
     match op {
@@ -85,9 +85,12 @@ impl Emitter<'_, '_> {
             Op::Add | Op::Sub | Op::Mul | Op::And | Op::Or | Op::Xor => {
                 self.binary(inst.op, ty, to, first(self), self.second(inst, assignment));
             }
-            Op::Shl => self.shift(Shift::Shl, ty, to, first(self), self.second(inst, assignment)),
-            Op::Shr => self.shift(Shift::Shr, ty, to, first(self), self.second(inst, assignment)),
-            Op::Sar => self.shift(Shift::Sar, ty, to, first(self), self.second(inst, assignment)),
+            Op::Shl | Op::Shr | Op::Sar => {
+                self.shift(Shift::of(inst.op), ty, to, first(self), self.second(inst, assignment));
+            }
+            Op::MulHigh => self.multiply_high(inst, assignment, to),
+            Op::DivUnsigned => self.divide_unsigned(inst, assignment, to),
+            Op::HasAvx2 => self.test_for_avx2(at, to),
             Op::Div | Op::Rem => self.divide(at, inst, assignment, to),
             Op::SignExtend | Op::Truncate => {
                 let from = if inst.fused == Fused::Load { self.second(inst, assignment) } else { first(self) };
@@ -165,6 +168,7 @@ impl Emitter<'_, '_> {
                 self.copy(ty, to, a);
                 self.buffer.shift(shift, ty, to, Some(count as u32));
             }
+            _ if self.settings.has_v3 => self.shift_by_any_register(shift, ty, to, a, count),
             _ => {
                 let accumulator = if to == RCX { RAX } else { to };
                 self.copy(Type::I32, RCX, count);
@@ -173,6 +177,19 @@ impl Emitter<'_, '_> {
                 self.copy(ty, to, Operand::reg(accumulator));
             }
         }
+    }
+
+    #[inline(never)]
+    fn shift_by_any_register(&mut self, shift: Shift, ty: Type, to: Reg, a: Operand, count: Operand) {
+        let (from, count) = match (a, count) {
+            (Operand::Place(from), _) => (from, self.in_register(ty, count)),
+            (_, Operand::Place(Place::Reg(count))) => (Place::Reg(self.in_register(ty, a)), count),
+            _ => {
+                self.copy(ty, to, count);
+                (Place::Reg(self.in_register(ty, a)), to)
+            }
+        };
+        self.buffer.shift_by_register(shift, ty, to, from, count);
     }
 
     /// Sets the flags for the test of `inst`, and gives the condition under which it holds.

@@ -1,14 +1,13 @@
-//! The instruction forms that the back end uses. Each is written for 32 bits, which differs from 64 in one bit.
+//! The instruction forms for general registers. Each is written for 32 bits, which differs from 64 in one bit.
 
 use dynasmrt::{DynasmApi, dynasm};
 
-use super::Target;
-use super::abi::RAX;
-use super::buffer::Buffer;
-pub use super::encoding::Place;
-use super::encoding::{Encoding, Opcode, Operands, encode};
+use super::Buffer;
+use super::splice::{Encoding, Opcode, Operands, Place, encode};
 use crate::ir::{Cond, Op, Type};
 use crate::regalloc::Reg;
+use crate::x64::Target;
+use crate::x64::abi::RAX;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Alu {
@@ -25,6 +24,17 @@ pub enum Shift {
     Shl,
     Shr,
     Sar,
+}
+
+impl Shift {
+    /// `op` is one of the IR's three shifts.
+    pub fn of(op: Op) -> Self {
+        match op {
+            Op::Shl => Self::Shl,
+            Op::Shr => Self::Shr,
+            _ => Self::Sar,
+        }
+    }
 }
 
 /// Instructions with one explicit operand. The last four also work on `rdx:rax`.
@@ -297,7 +307,3 @@ impl Buffer {
         self.put(encode!(ret));
     }
 }
-
-#[cfg(test)]
-#[path = "assembler_tests.rs"]
-mod tests;

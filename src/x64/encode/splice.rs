@@ -6,9 +6,9 @@
 
 use dynasmrt::{AssemblyOffset, DynasmApi, dynasm};
 
-use super::Target;
 use crate::ir::Type;
 use crate::regalloc::Reg;
+use crate::x64::Target;
 
 /// A register or a place in memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,6 +26,15 @@ impl Place {
             Self::Indexed { base, index, .. } => base == reg || index == reg,
             Self::Static { .. } => false,
         }
+    }
+
+    /// The place in memory that is `bytes` further on.
+    pub fn plus(mut self, bytes: i32) -> Self {
+        match &mut self {
+            Self::Based { offset, .. } | Self::Indexed { offset, .. } | Self::Static { offset, .. } => *offset += bytes,
+            Self::Reg(_) => unreachable!("a register has no address"),
+        }
+        self
     }
 }
 
@@ -79,10 +88,11 @@ macro_rules! encode {
         encoding
     }};
 }
-pub(super) use encode;
+pub(in crate::x64) use encode;
 
 pub const REX: u8 = 0x40;
 const REX_W: u8 = 0x08;
+const REX_X_AND_B: u8 = 0x03;
 const ESCAPE: u8 = 0x0f;
 /// The fields of a ModRM byte.
 const MODE: u64 = 0xc0;
@@ -117,6 +127,50 @@ impl Opcode {
     #[inline(always)]
     pub fn with_short_immediate(self, is_short: bool) -> Self {
         Self { bytes: self.bytes | u16::from(is_short) << 1, ..self }
+    }
+}
+
+/// An operation that has a VEX prefix.
+#[derive(Clone, Copy)]
+pub struct VexOpcode {
+    map: u8,
+    /// The last byte of the long prefix, with the first register in it.
+    modifiers: u8,
+    byte: u8,
+    extension: u8,
+}
+
+impl VexOpcode {
+    const SHORT_PREFIX: u8 = 0xc5;
+    const LONG_PREFIX: u8 = 0xc4;
+    const MAP_FIELD: u8 = 0x1f;
+    /// What the short prefix has no room for: it implies the first map, and has R in the place of W.
+    const FIRST_MAP: u8 = 1;
+    const W: u8 = 0x80;
+    const L: u8 = 0x04;
+
+    /// The operation of `sample`, an instruction whose operands are the first registers.
+    pub fn of(sample: Encoding) -> Self {
+        let (map, modifiers, byte, modrm) = match sample.bits.to_le_bytes() {
+            [Self::SHORT_PREFIX, modifiers, byte, modrm, ..] => (Self::FIRST_MAP, modifiers & !Self::W, byte, modrm),
+            [_, map, modifiers, byte, modrm, ..] => (map & Self::MAP_FIELD, modifiers, byte, modrm),
+        };
+        Self { map, modifiers, byte, extension: modrm & REG_FIELD }
+    }
+
+    /// Sets W, which dynasm leaves out of `vpmaskmovq`.
+    pub fn for_wide_lanes(self) -> Self {
+        Self { modifiers: self.modifiers | Self::W, ..self }
+    }
+
+    /// Sets L, which dynasm leaves out of `vpsrlq`.
+    pub fn for_whole_vectors(self) -> Self {
+        Self { modifiers: self.modifiers | Self::L, ..self }
+    }
+
+    /// This prefix before the operation of `sample`, an SSE instruction that has none.
+    pub fn with_operation_of(self, sample: Encoding) -> Self {
+        Self { byte: sample.bits.to_le_bytes()[1], ..self }
     }
 }
 
@@ -176,6 +230,20 @@ impl Operands {
         let rex = self.rex | (ty as u8 * REX_W);
         let bytes = (self.bytes | u64::from(opcode.extension)) << (8 * opcode.length) | u64::from(opcode.bytes);
         (rex, bytes, self.length + u32::from(opcode.length))
+    }
+
+    /// The whole instruction but for its immediate, with `extra` as the register in its prefix.
+    pub fn splice_vex(self, opcode: VexOpcode, extra: Reg) -> Encoding {
+        // The prefix holds the bits of registers inverted.
+        let (rxb, modifiers) = (!self.rex << 5, opcode.modifiers ^ u8::from(extra) << 3);
+        let mut encoding = Encoding::default();
+        if self.rex & REX_X_AND_B == 0 && opcode.map == VexOpcode::FIRST_MAP && modifiers & VexOpcode::W == 0 {
+            encoding.extend([VexOpcode::SHORT_PREFIX, rxb & VexOpcode::W | modifiers, opcode.byte]);
+        } else {
+            encoding.extend([VexOpcode::LONG_PREFIX, rxb | opcode.map, modifiers, opcode.byte]);
+        }
+        encoding.extend(&(self.bytes | u64::from(opcode.extension)).to_le_bytes()[..self.length as usize]);
+        encoding
     }
 }
 

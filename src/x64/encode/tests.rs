@@ -1,12 +1,11 @@
-//! Has iced-x86 decode every form that the assembler writes, and compares the result with what was asked for.
+//! Has iced-x86 decode every form that is written for general registers, and compares the result with what was asked for.
 
 use iced_x86::{Decoder, DecoderOptions, Instruction, MemorySize, Mnemonic as M, OpKind, Register};
 
-use super::{Alu, Place, Shift, Unary};
+use super::{Alu, Buffer, Label, Place, Shift, Unary, pad};
 use crate::ir::{Cond, SymbolId, Type};
 use crate::regalloc::Reg;
 use crate::x64::abi::{RAX, RBP, RCX, RSP};
-use crate::x64::buffer::{self, Buffer, Label};
 use crate::x64::{Code, Target};
 
 const SYMBOL: Target = Target::Symbol(SymbolId(0));
@@ -14,7 +13,7 @@ const SYMBOL: Target = Target::Symbol(SymbolId(0));
 const SYMBOL_ADDRESS: i64 = 0x1234_5678;
 /// Both sides of the limits of one byte, and the limits of four.
 const EDGES: [i32; 9] = [0, 1, -1, 127, 128, -128, -129, i32::MAX, i32::MIN];
-const TYPES: [Type; 2] = [Type::I32, Type::I64];
+pub const TYPES: [Type; 2] = [Type::I32, Type::I64];
 
 /// Each condition with its jump, its `set` and its `cmov`.
 const CONDITIONS: [(Cond, M, M, M); 10] = [
@@ -31,7 +30,7 @@ const CONDITIONS: [(Cond, M, M, M); 10] = [
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Operand {
+pub enum Operand {
     Register(Register),
     /// Relative to `rip`, the offset is the address itself.
     Memory {
@@ -45,11 +44,11 @@ enum Operand {
     Destination(i64),
 }
 
-fn reg(ty: Type, reg: Reg) -> Operand {
+pub fn reg(ty: Type, reg: Reg) -> Operand {
     Operand::Register(if ty == Type::I32 { Register::EAX } else { Register::RAX } + reg.index() as u32)
 }
 
-fn memory(bytes: usize, place: Place) -> Operand {
+pub fn memory(bytes: usize, place: Place) -> Operand {
     let wide = |reg: Reg| Register::RAX + reg.index() as u32;
     let (base, index, scale, offset) = match place {
         Place::Based { base, offset } => (wide(base), Register::None, 1, offset.into()),
@@ -60,24 +59,24 @@ fn memory(bytes: usize, place: Place) -> Operand {
     Operand::Memory { base, index, scale, offset, bytes }
 }
 
-fn at(ty: Type, place: Place) -> Operand {
+pub fn at(ty: Type, place: Place) -> Operand {
     if let Place::Reg(own) = place { reg(ty, own) } else { memory(ty.bytes() as usize, place) }
 }
 
-fn immediate(value: i32) -> Operand {
+pub fn immediate(value: i32) -> Operand {
     Operand::Immediate(value.into())
 }
 
-fn registers() -> impl Iterator<Item = Reg> + Clone {
+pub fn registers() -> impl Iterator<Item = Reg> + Clone {
     (0..Reg::COUNT as u32).map(Reg::numbered)
 }
 
-fn pairs<A: Copy, B>(a: impl IntoIterator<Item = A>, b: impl IntoIterator<Item = B> + Clone) -> Vec<(A, B)> {
+pub fn pairs<A: Copy, B>(a: impl IntoIterator<Item = A>, b: impl IntoIterator<Item = B> + Clone) -> Vec<(A, B)> {
     a.into_iter().flat_map(|a| b.clone().into_iter().map(move |b| (a, b))).collect()
 }
 
 /// Every base with every edge, and every base with every index and scale at an offset of each size.
-fn memory_places() -> Vec<Place> {
+pub fn memory_places() -> Vec<Place> {
     let based = pairs(registers(), EDGES).into_iter().map(|(base, offset)| Place::Based { base, offset });
     let indexed = pairs(pairs(registers(), registers().filter(|&index| index != RSP)), pairs(0..4, [0, -128, 128]));
     let indexed =
@@ -86,12 +85,12 @@ fn memory_places() -> Vec<Place> {
     based.chain(indexed).chain(statics).collect()
 }
 
-fn places() -> Vec<Place> {
+pub fn places() -> Vec<Place> {
     registers().map(Place::Reg).chain(memory_places()).collect()
 }
 
 /// The bytes that `write` gives, with their references completed as a linker would.
-fn assemble(write: impl FnOnce(&mut Buffer)) -> Vec<u8> {
+pub fn assemble(write: impl FnOnce(&mut Buffer)) -> Vec<u8> {
     let (mut buffer, mut code) = (Buffer::default(), Code::default());
     write(&mut buffer);
     buffer.finish(&mut code);
@@ -106,6 +105,19 @@ fn decode(bytes: &[u8]) -> Vec<Instruction> {
     Decoder::new(64, bytes, DecoderOptions::NONE).into_iter().collect()
 }
 
+fn memory_bytes(size: MemorySize) -> usize {
+    use MemorySize::*;
+    match size {
+        Unknown => 0,
+        Int32 | UInt32 => 4,
+        Int64 | UInt64 => 8,
+        Packed128_Int32 => 16,
+        Packed256_UInt8 | Packed256_Int32 | Packed256_UInt32 | Packed256_Int64 | Packed256_UInt64 => 32,
+        Packed256_Float32 | Packed256_Float64 | UInt256 | Int256 | Packed256_UInt128 | Packed256_Int128 => 32,
+        _ => usize::MAX,
+    }
+}
+
 fn operands(instruction: &Instruction) -> Vec<Operand> {
     let operand = |number| match instruction.op_kind(number) {
         OpKind::Register => Operand::Register(instruction.op_register(number)),
@@ -114,12 +126,7 @@ fn operands(instruction: &Instruction) -> Vec<Operand> {
             index: instruction.memory_index(),
             scale: instruction.memory_index_scale(),
             offset: instruction.memory_displacement64() as i64,
-            bytes: match instruction.memory_size() {
-                MemorySize::Int32 | MemorySize::UInt32 => 4,
-                MemorySize::Int64 | MemorySize::UInt64 => 8,
-                MemorySize::Unknown => 0,
-                _ => usize::MAX,
-            },
+            bytes: memory_bytes(instruction.memory_size()),
         },
         OpKind::NearBranch64 => Operand::Destination(instruction.near_branch64() as i64),
         OpKind::Immediate32 => immediate(instruction.immediate32() as i32),
@@ -134,7 +141,7 @@ fn means(bytes: &[u8], mnemonic: M, expected: &[Operand]) -> bool {
 }
 
 #[track_caller]
-fn check(write: impl FnOnce(&mut Buffer), mnemonic: M, expected: &[Operand]) {
+pub fn check(write: impl FnOnce(&mut Buffer), mnemonic: M, expected: &[Operand]) {
     let bytes = assemble(write);
     let found = || decode(&bytes).iter().map(Instruction::to_string).collect::<Vec<_>>();
     assert!(means(&bytes, mnemonic, expected), "{mnemonic:?} {expected:?} gave {bytes:02x?}, which is {:?}", found());
@@ -287,7 +294,7 @@ fn a_jump_is_short_exactly_when_it_reaches() {
 fn padding_has_its_length_and_does_nothing() {
     for length in 0..64_usize {
         let mut bytes = Vec::new();
-        buffer::pad(&mut bytes, length as u32);
+        pad(&mut bytes, length as u32);
         let instructions = decode(&bytes);
         assert_eq!((bytes.len(), instructions.len()), (length, length.div_ceil(9)));
         assert!(instructions.iter().all(|instruction| instruction.mnemonic() == M::Nop), "{bytes:02x?}");

@@ -3,10 +3,10 @@
 //! Jumps and padding are kept beside the bytes, as gaps of a size yet to be chosen. Every gap starts at its largest,
 //! so a jump that is found to reach its target stays right however the others shrink.
 
-use super::assembler;
-use super::encoding::{Encoding, Pairs, REX};
-use super::{Code, Reference, Target};
+use super::integer;
+use super::splice::{Encoding, Pairs, REX};
 use crate::ir::Cond;
+use crate::x64::{Code, Reference, Target};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Label(pub u32);
@@ -155,7 +155,7 @@ impl Buffer {
             copied = gap.at as usize;
             match gap.filling {
                 Filling::Jump(cond, to) => {
-                    append(&mut code.text, assembler::jump(cond, self.reach(index, to), gap.size == SHORT_JUMP));
+                    append(&mut code.text, integer::jump(cond, self.reach(index, to), gap.size == SHORT_JUMP));
                 }
                 Filling::Padding(_) => pad(&mut code.text, gap.size),
             }
@@ -237,6 +237,6 @@ fn append(text: &mut Vec<u8>, encoding: Encoding) {
 pub fn pad(text: &mut Vec<u8>, bytes: u32) {
     let end = text.len() + bytes as usize;
     while text.len() < end {
-        append(text, assembler::nop((end - text.len()) as u32));
+        append(text, integer::nop((end - text.len()) as u32));
     }
 }

@@ -1,13 +1,13 @@
 //! Rare paths, which follow the function's body so that the common ones run straight on.
 
-use super::Target;
-use super::abi::{CALLER_SAVED, RAX, RDI, RDX, RSI};
-use super::assembler::{Alu, Place};
-use super::buffer::Label;
-use super::emit::Emitter;
+use super::Emitter;
 use super::operands::Operand;
 use crate::ir::{BlockId, Cond, Helper, Inst, Op, Type};
 use crate::regalloc::{Assignment, Reg};
+use crate::x64::Target;
+use crate::x64::abi::{CALLER_SAVED, RAX, RDI, RDX, RSI};
+use crate::x64::encode::Label;
+use crate::x64::encode::{Alu, Place};
 
 #[derive(Clone, Copy)]
 pub struct Stub {
@@ -64,10 +64,10 @@ impl Emitter<'_, '_> {
             Continuation::Never => self.fail(inst, assignment),
             Continuation::Edge(from, side) => self.take_edge(from, side, None),
             Continuation::Resume(resume) => {
-                if inst.op == Op::Allocate {
-                    self.refill_heap(inst, assignment);
-                } else {
-                    self.divide_by_minus_one(inst.ty);
+                match inst.op {
+                    Op::Allocate => self.refill_heap(inst, assignment),
+                    Op::HasAvx2 => self.buffer.call(Target::Symbol(Helper::DetectAvx2.symbol())),
+                    _ => self.divide_by_minus_one(inst.ty),
                 }
                 self.buffer.jump(None, resume);
             }
@@ -96,6 +96,19 @@ impl Emitter<'_, '_> {
             Operand::Place(place) if ty == Type::I32 => self.buffer.sign_extend(to, place),
             _ => self.copy(Type::I64, to, from),
         }
+    }
+
+    /// Reads the runtime's flag, and starts again if that had yet to be set.
+    pub(super) fn test_for_avx2(&mut self, at: usize, to: Reg) {
+        if self.settings.has_v3 || self.settings.pretend_no_avx2 {
+            return self.buffer.load_immediate(Type::I32, to, (!self.settings.pretend_no_avx2).into());
+        }
+        let (retry, detect) = (self.buffer.label(), self.buffer.label());
+        self.buffer.bind(retry);
+        self.buffer.load(Type::I32, to, global(Helper::HasAvx2));
+        self.buffer.test(Type::I32, Place::Reg(to), to);
+        self.buffer.jump(Some(Cond::Lt), detect);
+        self.defer(detect, at, Some(retry));
     }
 
     /// Takes memory from the runtime's current chunk, and starts again if a new one had to be fetched.

@@ -1,16 +1,26 @@
-//! Lays out a function's blocks and the edges between them.
+//! Writes the machine code of a function whose registers have been chosen. This file lays out its blocks and the edges
+//! between them.
 
-use super::abi::{CALLEE, RAX};
-use super::assembler::Place;
-use super::buffer::{self, Buffer, Label, Mark};
-use super::frame::{Frame, stored_parameters};
-use super::stubs::Stub;
-use super::unwind::{self, Event};
-use super::{Code, CompiledFunction, FunctionDebug, LineRow, Settings, Target};
+mod arithmetic;
+mod divide;
+mod frame;
+mod operands;
+mod stubs;
+mod vector_moves;
+mod vectors;
+
+use self::frame::{Frame, stored_parameters};
+use self::stubs::Stub;
+use self::vector_moves::Vectors;
 use crate::ir::{BlockId, Flags, Function, Inst, Op, Type, Value};
 use crate::options::Level;
-use crate::regalloc::{Allocation, Assignment, Home, Location, RegSet};
+use crate::regalloc::{Allocation, Assignment, Home, RegSet};
 use crate::source::{LineCursor, Source};
+use crate::x64::abi::{CALLEE, RAX};
+use crate::x64::encode::Place;
+use crate::x64::encode::{self, Buffer, Label, Mark};
+use crate::x64::unwind::{self, Event};
+use crate::x64::{Code, CompiledFunction, FunctionDebug, LineRow, Settings, Target};
 
 const FUNCTION_ALIGNMENT: usize = 16;
 
@@ -43,22 +53,44 @@ pub struct Emitter<'a, 's> {
     pub buffer: &'a mut Buffer,
     pub scratch: &'a mut Lists<'s>,
     settings: Settings,
+    vectors: Option<Vectors<'a>>,
+    block: BlockId,
     /// What the unwinder was last told.
     pub depth: u32,
     pub has_frame: bool,
 }
 
-pub fn emit(function: &Function, allocation: &Allocation, settings: Settings, scratch: &mut Scratch, code: &mut Code) {
+pub fn emit(
+    function: &Function,
+    allocation: &Allocation,
+    vectors: Option<&Allocation>,
+    settings: Settings,
+    scratch: &mut Scratch,
+    code: &mut Code,
+) {
     let Scratch { buffer, frame, lists } = scratch;
-    frame.lay_out(function, allocation);
+    frame.lay_out(function, allocation, vectors.map_or(0, |vectors| vectors.slot_count));
     // A label for each block, and one for the end of each loop.
     buffer.reset(function.blocks.len() + function.loops.len());
     lists.events.clear();
     lists.rows.clear();
-    Emitter { function, allocation, frame, buffer, scratch: lists, settings, depth: 8, has_frame: false }.body();
+    let (vectors, block) = (vectors.map(|vectors| Vectors::new(vectors, &mut code.constants)), BlockId(0));
+    Emitter {
+        function,
+        allocation,
+        frame,
+        buffer,
+        scratch: lists,
+        settings,
+        vectors,
+        block,
+        depth: 8,
+        has_frame: false,
+    }
+    .body();
 
     let padding = code.text.len().next_multiple_of(FUNCTION_ALIGNMENT) - code.text.len();
-    buffer::pad(&mut code.text, padding as u32);
+    encode::pad(&mut code.text, padding as u32);
     let (offset, first_rule) = (code.text.len() as u32, code.unwind.len() as u32);
     buffer.finish(code);
     unwind::encode(lists.events.iter().map(|&(mark, event)| (buffer.offset(mark), event)), &mut code.unwind);
@@ -132,6 +164,7 @@ impl Emitter<'_, '_> {
             self.buffer.align_loop(end);
         }
         self.buffer.bind(Label(id.0));
+        self.block = id;
         self.assume_frame(self.frame.is_set_up_in(id));
 
         let mut edits = allocation.edits(id);
@@ -168,6 +201,7 @@ impl Emitter<'_, '_> {
     #[inline(never)]
     fn instruction(&mut self, at: usize, inst: &Inst, assignment: &Assignment) {
         match (inst.op, assignment.result) {
+            _ if inst.involves_vectors() => self.vector_instruction(at, inst),
             (Op::Store, _) => self.store(inst, assignment),
             (Op::Check, _) => self.check(at, inst, assignment),
             (Op::Call, _) => self.call(inst, assignment),
@@ -179,6 +213,7 @@ impl Emitter<'_, '_> {
                 } else if inst.args[1] == Value::ONE {
                     self.copy(inst.ty, RAX, self.operand(inst, assignment, 0));
                 }
+                self.leave_vector_code();
                 self.epilogue();
                 self.buffer.ret();
             }
@@ -197,6 +232,7 @@ impl Emitter<'_, '_> {
     }
 
     fn call(&mut self, inst: &Inst, assignment: &Assignment) {
+        self.leave_vector_code();
         if inst.flags.has(Flags::FOREIGN) {
             // A variadic function reads the number of vector arguments from `al`.
             self.clear(RAX);
@@ -213,7 +249,9 @@ impl Emitter<'_, '_> {
     /// Whether taking an edge is nothing but a jump.
     fn is_bare(&self, from: BlockId, side: usize) -> bool {
         let to = self.function[from].edges[side].to;
-        self.allocation.edge_moves(from, side).is_empty() && self.frame.is_set_up_in(to) == self.has_frame
+        self.allocation.edge_moves(from, side).is_empty()
+            && self.frame.is_set_up_in(to) == self.has_frame
+            && self.vectors.as_ref().is_none_or(|vectors| vectors.is_bare(from, side, to))
     }
 
     pub(super) fn take_edge(&mut self, from: BlockId, side: usize, next: Option<BlockId>) {
@@ -222,12 +260,15 @@ impl Emitter<'_, '_> {
             self.prologue();
             stored_parameters(self.function, self.allocation).for_each(|at| self.store_at_home(at));
         }
-        for step in self.allocation.edge_moves(from, side) {
-            self.make_move(step, false);
-        }
+        self.make_edge_moves(from, side, false);
         if next != Some(to) {
             self.buffer.jump(None, Label(to.0));
         }
+    }
+
+    fn make_edge_moves(&mut self, from: BlockId, side: usize, keeps_flags: bool) {
+        self.allocation.edge_moves(from, side).iter().for_each(|step| self.make_move(step, keeps_flags));
+        self.make_vector_edge_moves(from, side);
     }
 
     #[inline(never)]
@@ -239,7 +280,7 @@ impl Emitter<'_, '_> {
         let read = assignment.operands.into_iter().fold(RegSet::EMPTY, |read, reg| read | RegSet::of_any(reg));
         let moves_first = targets[side] <= from && self.can_move_early(from, side, read);
         if moves_first {
-            self.allocation.edge_moves(from, side).iter().for_each(|step| self.make_move(step, false));
+            self.make_edge_moves(from, side, false);
         }
         let cond = self.compare(inst, assignment);
         let (cond, other) = (if side == 0 { cond } else { cond.negated() }, 1 - side);
@@ -250,9 +291,7 @@ impl Emitter<'_, '_> {
             self.buffer.jump(Some(cond), label);
             self.defer_edge(label, from, side);
         } else if self.can_move_early(from, side, RegSet::EMPTY) {
-            for step in self.allocation.edge_moves(from, side) {
-                self.make_move(step, true);
-            }
+            self.make_edge_moves(from, side, true);
             self.buffer.jump(Some(cond), Label(targets[side].0));
         } else {
             let exit = self.buffer.label();
@@ -263,10 +302,10 @@ impl Emitter<'_, '_> {
         self.take_edge(from, other, next);
     }
 
-    /// Whether a back edge's moves write nothing that the exit needs or is `read`, and so can precede the branch.
+    /// Whether a back edge's moves can precede the branch, which is going to `read` these registers.
     fn can_move_early(&self, latch: BlockId, side: usize, read: RegSet) -> bool {
-        let needed = self.allocation.needed_on_edge(latch, 1 - side) | read;
-        let is_harmless = |to| matches!(to, Location::Register(reg) if !needed.contains(reg));
-        self.allocation.edge_moves(latch, side).iter().all(|step| is_harmless(step.to))
+        let header = self.function[latch].edges[side].to;
+        self.allocation.can_move_early(latch, side, read)
+            && self.vectors.as_ref().is_none_or(|vectors| vectors.can_move_early(latch, side, header))
     }
 }

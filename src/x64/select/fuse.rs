@@ -18,11 +18,12 @@ impl Fuser<'_> {
     pub fn fuse(&mut self, at: usize) {
         let inst = &self.function.insts[at].clone();
         let rewritten = match inst.op {
+            _ if inst.ty.is_vector() => self.fuse_vector(inst),
             Op::Add => self.fuse_load(inst).or_else(|| self.lea(inst)),
             Op::Sub | Op::Mul | Op::And | Op::Or | Op::Xor | Op::Check => self.fuse_load(inst),
             Op::Compare | Op::Branch => self.mask(inst).or_else(|| self.fuse_load(inst)),
             Op::Select => self.mask(inst),
-            Op::SignExtend => self.take_load(inst.args[0]).map(|memory| fused(inst, Value::ZERO, memory)),
+            Op::SignExtend => self.take_load(inst.args[0]).map(|memory| with_load(inst, Value::ZERO, memory)),
             Op::Store => self.update(inst),
             _ => None,
         };
@@ -50,7 +51,7 @@ impl Fuser<'_> {
     }
 
     #[inline]
-    fn take_load(&mut self, value: Value) -> Option<Memory> {
+    pub(super) fn take_load(&mut self, value: Value) -> Option<Memory> {
         self.movable_load(value).inspect(|_| self.delete(value))
     }
 
@@ -58,12 +59,12 @@ impl Fuser<'_> {
     fn fuse_load(&mut self, inst: &Inst) -> Option<Inst> {
         let [a, b, ..] = inst.args;
         if let Some(memory) = self.take_load(b) {
-            return Some(fused(inst, a, memory));
+            return Some(with_load(inst, a, memory));
         }
         // A check prints its operands in their order.
         let can_swap = matches!(inst.op, Op::Compare | Op::Branch) || inst.op.is_commutative();
         let memory = if can_swap { self.take_load(a)? } else { return None };
-        Some(fused(&Inst { cond: inst.cond.swapped(), ..*inst }, b, memory))
+        Some(with_load(&Inst { cond: inst.cond.swapped(), ..*inst }, b, memory))
     }
 
     /// `test a, b` in place of `and` and `cmp`.
@@ -126,6 +127,6 @@ impl Fuser<'_> {
     }
 }
 
-fn fused(inst: &Inst, other: Value, memory: Memory) -> Inst {
+pub(super) fn with_load(inst: &Inst, other: Value, memory: Memory) -> Inst {
     Inst { fused: Fused::Load, args: [other; 4], ..*inst }.with_memory(memory)
 }
