@@ -24,6 +24,7 @@ mod self_tests;
 
 /// The programs and their predictions come from the code of `decafc-stress`.
 #[path = "../../src/bin/decafc-stress"]
+#[allow(dead_code, unused_imports, reason = "some of it serves only the command")]
 mod stress {
     pub mod dialect;
     pub mod evaluate;

@@ -1,4 +1,4 @@
-//! What sets the four languages apart, as data for the generator and the evaluator.
+//! What sets the languages apart, as data for the generator and the evaluator.
 
 use decafc::Language;
 
@@ -14,6 +14,32 @@ pub enum FallingOff {
     GivesDefault,
     /// The program is refused, as it is if a statement follows one that always returns.
     Illegal,
+}
+
+/// Where `&&` and `||` are sure to skip their second operand.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Skipping {
+    Everywhere,
+    InConditions,
+    Nowhere,
+}
+
+/// What every correct compiler of a course does, among the things on which the courses differ. decafc does more.
+pub struct Guarantees {
+    pub zeroed_globals: bool,
+    pub zeroed_locals: bool,
+    pub arguments_in_order: bool,
+    /// The left side of an assignment is evaluated before the right.
+    pub place_before_value: bool,
+    pub skipping: Skipping,
+    /// An index out of bounds ends the program with [`Dialect::error_status`].
+    pub index_check: bool,
+    /// A negative quotient is rounded toward zero.
+    pub truncated_quotients: bool,
+    /// `>>` fills with zeros.
+    pub logical_shift: bool,
+    /// The smallest integer can be written as a literal.
+    pub smallest_literal: bool,
 }
 
 /// The abilities and rules of one language.
@@ -33,8 +59,10 @@ pub struct Dialect {
     pub has_global_initialisers: bool,
     /// Whether arrays can be handed to the C library.
     pub has_imports: bool,
-    /// Structs, strings, function pointers, and arrays as values.
+    /// Strings, and arrays as values.
     pub has_references: bool,
+    /// With them come nullable types, function pointers and computed arrays.
+    pub has_structs: bool,
     pub main_has_result: bool,
     pub short_circuits: bool,
     pub remainder_follows_divisor: bool,
@@ -45,6 +73,7 @@ pub struct Dialect {
     pub error_status: u8,
     /// How `false` and `true` are printed.
     pub truth_values: [&'static str; 2],
+    pub guarantees: Guarantees,
 }
 
 impl Dialect {
@@ -84,6 +113,7 @@ const MIT25: Dialect = Dialect {
     has_global_initialisers: false,
     has_imports: true,
     has_references: false,
+    has_structs: false,
     main_has_result: false,
     short_circuits: true,
     remainder_follows_divisor: false,
@@ -92,6 +122,17 @@ const MIT25: Dialect = Dialect {
     falling_off: FallingOff::Fails(255),
     error_status: 255,
     truth_values: ["0", "1"],
+    guarantees: Guarantees {
+        zeroed_globals: false,
+        zeroed_locals: false,
+        arguments_in_order: true,
+        place_before_value: true,
+        skipping: Skipping::InConditions,
+        index_check: false,
+        truncated_quotients: true,
+        logical_shift: false,
+        smallest_literal: true,
+    },
 };
 
 const MIT18: Dialect = Dialect {
@@ -102,6 +143,14 @@ const MIT18: Dialect = Dialect {
     clears_local_arrays: true,
     always_checks_indices: true,
     falling_off: FallingOff::Fails(254),
+    guarantees: Guarantees {
+        zeroed_globals: true,
+        zeroed_locals: true,
+        place_before_value: false,
+        skipping: Skipping::Everywhere,
+        index_check: true,
+        ..MIT25.guarantees
+    },
     ..MIT25
 };
 
@@ -119,6 +168,17 @@ const SFU: Dialect = Dialect {
     remainder_follows_divisor: true,
     always_checks_indices: true,
     falling_off: FallingOff::GivesDefault,
+    guarantees: Guarantees {
+        zeroed_globals: true,
+        zeroed_locals: false,
+        arguments_in_order: false,
+        place_before_value: false,
+        skipping: Skipping::Everywhere,
+        index_check: false,
+        truncated_quotients: false,
+        logical_shift: false,
+        smallest_literal: false,
+    },
     ..MIT25
 };
 
@@ -135,6 +195,7 @@ const OAT: Dialect = Dialect {
     has_global_initialisers: true,
     has_imports: false,
     has_references: true,
+    has_structs: true,
     main_has_result: true,
     short_circuits: false,
     remainder_follows_divisor: false,
@@ -143,4 +204,11 @@ const OAT: Dialect = Dialect {
     falling_off: FallingOff::Illegal,
     error_status: 1,
     truth_values: ["false", "true"],
+    guarantees: Guarantees {
+        zeroed_locals: true,
+        skipping: Skipping::Nowhere,
+        index_check: true,
+        logical_shift: true,
+        ..SFU.guarantees
+    },
 };

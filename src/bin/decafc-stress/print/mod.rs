@@ -10,7 +10,7 @@ use std::ptr;
 use decafc::Language;
 use syntax::Syntax;
 
-use crate::tree::{Block, Declaration, Form, Program, Statement};
+use crate::tree::{Block, Program, Statement};
 
 pub struct Listing {
     pub text: String,
@@ -90,7 +90,7 @@ impl Printer<'_> {
         let syntax = self.syntax;
         match statement {
             Statement::Declare(declaration) => {
-                if !(has_default_value(declaration) && syntax.at_top_of_block(declaration).is_some()) {
+                if !(declaration.has_default_value() && syntax.at_top_of_block(declaration).is_some()) {
                     self.line(&format!("{};", syntax.initialisation(declaration)));
                 }
             }
@@ -116,9 +116,4 @@ impl Printer<'_> {
             Statement::Return(Some(value)) => self.line(&format!("return {};", syntax.result(value))),
         }
     }
-}
-
-/// Whether a Decaf declaration, which gives no value, is enough.
-fn has_default_value(declaration: &Declaration) -> bool {
-    matches!(declaration.value.form, Form::Constant(0) | Form::DefaultArray)
 }

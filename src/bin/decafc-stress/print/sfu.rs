@@ -1,6 +1,5 @@
 //! SFU Decaf.
 
-use super::has_default_value;
 use super::syntax::{Syntax, function_name, joined, print_in_turn};
 use crate::tree::Operator::{self, *};
 use crate::tree::{Declaration, Expr, Function, Program, Type};
@@ -36,7 +35,7 @@ impl Syntax for Sfu {
     }
 
     fn global(&self, declaration: &Declaration) -> String {
-        if has_default_value(declaration) {
+        if declaration.has_default_value() {
             format!("{};", self.variable(declaration))
         } else {
             format!("{} = {};", self.variable(declaration), self.expression(&declaration.value))

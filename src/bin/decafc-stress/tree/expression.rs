@@ -17,6 +17,8 @@ pub struct Expr {
 pub enum Form {
     /// An integer, or a truth value as 0 or 1.
     Constant(i64),
+    /// An `int` that is written as a character literal.
+    Character(u8),
     Text(Rc<str>),
     Null,
     Variable(Name),
@@ -157,6 +159,16 @@ impl Expr {
     pub fn call(self, arguments: impl IntoIterator<Item = Self>) -> Self {
         let result = self.ty.signature().result.clone();
         Self::new(result, Form::Call, [self].into_iter().chain(arguments).collect::<Vec<_>>())
+    }
+
+    /// Whether this node, leaving its operands aside, can have an effect or fail a check.
+    pub fn is_hazard(&self) -> bool {
+        match (&self.form, self.operands.as_slice()) {
+            (Form::Binary(Operator::Divide | Operator::Remainder), [_, divisor]) => {
+                !matches!(divisor.form, Form::Constant(1..))
+            }
+            (form, _) => matches!(form, Form::Call | Form::Element),
+        }
     }
 
     /// The number of nodes.

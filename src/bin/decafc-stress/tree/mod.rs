@@ -3,12 +3,14 @@
 mod expression;
 mod legality;
 mod types;
+mod walk;
 
 use std::fmt;
 use std::ops::Range;
 
 pub use expression::{Builtin, Expr, Form, Operator};
 pub use types::{Shape, Signature, Type};
+pub use walk::{Site, each_expression, each_statement};
 
 use crate::dialect::Dialect;
 
@@ -20,7 +22,7 @@ pub struct Program {
     pub structs: Vec<Shape>,
     pub fields: Vec<Type>,
     pub globals: Vec<Declaration>,
-    /// Each calls only itself and those before it. The entry point is last.
+    /// The entry point is last. In MIT's Decaf each calls only itself and those before it.
     pub functions: Vec<Function>,
 }
 
@@ -35,6 +37,10 @@ pub struct Function {
 }
 
 impl Function {
+    pub fn new(id: usize, parameters: Vec<(Name, Type)>, result: Type, body: Block) -> Self {
+        Self { id, parameters, result, body, names: 0..0 }
+    }
+
     pub fn ty(&self) -> Type {
         Type::function(self.parameters.iter().map(|(_, ty)| ty.clone()).collect(), self.result.clone())
     }
@@ -59,6 +65,13 @@ impl fmt::Display for Name {
 pub struct Declaration {
     pub name: Name,
     pub value: Expr,
+}
+
+impl Declaration {
+    /// Whether a Decaf declaration, which gives no value, is enough.
+    pub fn has_default_value(&self) -> bool {
+        matches!(self.value.form, Form::Constant(0) | Form::DefaultArray)
+    }
 }
 
 #[derive(Clone)]
@@ -112,26 +125,15 @@ impl Statement {
     pub fn when(condition: Expr, then: Block) -> Self {
         Self::If { condition, then, otherwise: Block::new() }
     }
-
-    /// The expressions and blocks directly inside.
-    pub fn parts_mut(&mut self) -> (Vec<&mut Expr>, Vec<&mut Block>) {
-        match self {
-            Self::Declare(Declaration { value, .. }) | Self::Call(value) => (vec![value], vec![]),
-            Self::Assign(Assignment { place, value, .. }) => (vec![place, value], vec![]),
-            Self::Print(values) => (values.iter_mut().collect(), vec![]),
-            Self::If { condition, then, otherwise } => (vec![condition], vec![then, otherwise]),
-            Self::IfPresent { binding, then, otherwise } => (vec![&mut binding.value], vec![then, otherwise]),
-            Self::While { condition, body } => (vec![condition], vec![body]),
-            Self::For { counter, condition, step, body } => {
-                (vec![&mut counter.value, condition, &mut step.place, &mut step.value], vec![body])
-            }
-            Self::Break | Self::Continue => (vec![], vec![]),
-            Self::Return(value) => (value.iter_mut().collect(), vec![]),
-        }
-    }
 }
 
 impl Program {
+    /// Has nothing in it yet, not even an entry point.
+    pub fn new(dialect: &'static Dialect) -> Self {
+        let (structs, fields, globals, functions) = Default::default();
+        Self { dialect, bounds_checks: false, structs, fields, globals, functions }
+    }
+
     pub fn main(&self) -> &Function {
         self.functions.last().expect("a program has an entry point")
     }
