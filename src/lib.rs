@@ -37,7 +37,7 @@ mod x64;
 
 pub use self::error::Error;
 use self::front::lexer_runtime::{Lexer, LexerError, LexerErrorKind, Loc, SemanticActionResult};
-pub use self::options::{Architecture, Language, Level, Options, Output, Warnings};
+pub use self::options::{Architecture, Check, Language, Level, Options, Output, Warnings};
 pub use self::pipeline::Compilation;
 pub use self::source::{Diagnostic, Diagnostics, Label, MAX_SOURCE_BYTES, Position, Severity};
 use self::timings::Timings;

@@ -101,6 +101,28 @@ pub enum Warnings {
     Deny,
 }
 
+/// A kind of undefined behaviour at which a compiled program can stop, with a run-time error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Check {
+    /// Reading a local, or an element of a local array, that has not been set, in a language that gives it no value.
+    Unset,
+    /// An index out of bounds.
+    Index,
+    /// In MIT Decaf 2025, arithmetic or a cast whose result does not fit. In every Decaf, the smallest integer
+    /// divided by -1.
+    Overflow,
+    /// A shift by a count that is negative, or not below the width.
+    Shift,
+    /// A call of the `printf` or `scanf` family whose literal format does not fit its arguments.
+    Format,
+}
+
+impl Check {
+    /// Every check.
+    pub const ALL: &[Self] = &[Self::Unset, Self::Index, Self::Overflow, Self::Shift, Self::Format];
+}
+
 /// The settings of one compilation. Start from [`Options::new`] and set the fields that matter.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -122,6 +144,8 @@ pub struct Options {
     pub source_directory: String,
     /// Whether to check array indices in MIT Decaf 2025, as the other languages always do.
     pub bounds_checks: bool,
+    /// The kinds of undefined behaviour at which the program stops. [`Check::ALL`] is what `--sanitize` asks for.
+    pub sanitize: Vec<Check>,
     /// Whether to look for likely mistakes in a program that has no errors.
     pub warnings: Warnings,
     /// Functions that get a global symbol. If there are any, the program needs no entry point.

@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use clap::{Parser, ValueEnum, ValueHint};
-use decafc::{Architecture, Language, Level, Options, Output};
+use decafc::{Architecture, Check, Language, Level, Options, Output};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -73,6 +73,11 @@ pub struct Args {
     /// Check array indices in mit25 too
     #[arg(long)]
     bounds_checks: bool,
+
+    /// Stop with a run-time error where the program relies on what its language leaves undefined
+    #[arg(long, value_name = "CHECK", num_args = 0..=1, require_equals = true, value_delimiter = ',')]
+    #[arg(default_missing_value = "all")]
+    sanitize: Vec<Sanitizer>,
 
     /// Give a function a global symbol that C can call; an entry point is then optional
     #[arg(long, value_name = "NAME")]
@@ -156,6 +161,30 @@ enum Arch {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
+enum Sanitizer {
+    #[value(alias = "undefined")]
+    All,
+    Unset,
+    Index,
+    Overflow,
+    Shift,
+    Format,
+}
+
+impl Sanitizer {
+    fn checks(&self) -> &'static [Check] {
+        match self {
+            Self::All => Check::ALL,
+            Self::Unset => &[Check::Unset],
+            Self::Index => &[Check::Index],
+            Self::Overflow => &[Check::Overflow],
+            Self::Shift => &[Check::Shift],
+            Self::Format => &[Check::Format],
+        }
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
 pub enum ErrorFormat {
     Human,
     Short,
@@ -207,6 +236,7 @@ impl Args {
             options.source_directory = std::env::current_dir().unwrap_or_default().to_string_lossy().into_owned();
         }
         options.bounds_checks = self.bounds_checks;
+        options.sanitize = self.sanitize.iter().flat_map(Sanitizer::checks).copied().collect();
         options.exports.clone_from(&self.export);
         options.threads = self.jobs;
         options.last_pass.clone_from(&self.after);
