@@ -1,7 +1,4 @@
 /* Local arrays that are too large for a frame, and loops that the optimiser replaces with calls. */
-#include <stdlib.h>
-#include <string.h>
-
 #include "runtime.h"
 
 /* The arrays of one call form a chain, so that leaving any number of scopes takes one release. */

@@ -1,9 +1,4 @@
 /* Run-time errors. */
-#include <inttypes.h>
-#include <stdarg.h>
-#include <stdio.h>
-#include <stdlib.h>
-
 #include "runtime.h"
 
 static enum trap trap_of(site where) { return where & 0xf; }
@@ -24,11 +19,11 @@ void decafc_error(site where, const char *format, ...) {
 __attribute__((force_align_arg_pointer)) HIDDEN _Noreturn void decafc_fail(int64_t a, int64_t b, site where) {
     switch (trap_of(where)) {
     case TRAP_INDEX:
-        decafc_error(where, "index %" PRId64 " is out of bounds for an array of length %" PRId64, a, b);
+        decafc_error(where, "index %ld is out of bounds for an array of length %ld", a, b);
     case TRAP_DIVISION_BY_ZERO:
         decafc_error(where, "division by zero");
     case TRAP_LENGTH:
-        decafc_error(where, a < 0 ? "array length %" PRId64 " is negative" : "out of memory: array length %" PRId64 " is too large", a);
+        decafc_error(where, a < 0 ? "array length %ld is negative" : "out of memory: array length %ld is too large", a);
     default:
         decafc_error(where, "control fell off the end of a method that must return a value");
     }

@@ -1,7 +1,4 @@
 /* A bump allocator. Generated code takes memory from the current chunk itself, and calls here for the next. */
-#include <sys/mman.h>
-#include <sys/sysinfo.h>
-
 #include "runtime.h"
 
 HIDDEN uintptr_t decafc_heap_next, decafc_heap_limit;

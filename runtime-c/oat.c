@@ -1,8 +1,4 @@
 /* The entry point and the built-in functions of Oat. */
-#include <inttypes.h>
-#include <stdio.h>
-#include <string.h>
-
 #include "runtime.h"
 
 struct array {
@@ -72,7 +68,7 @@ HIDDEN char *oat_string_of_array(const struct array *array) {
     for (int64_t index = 0; index < array->length; index++) {
         text[index] = (char)array->elements[index];
         if (text[index] == '\0') {
-            decafc_error(decafc_call_site, "string_of_array: element %" PRId64 " is %" PRId64 ", which would be a zero byte",
+            decafc_error(decafc_call_site, "string_of_array: element %ld is %ld, which would be a zero byte",
                          index, array->elements[index]);
         }
     }

@@ -6,8 +6,7 @@
 #ifndef DECAFC_RUNTIME_H
 #define DECAFC_RUNTIME_H
 
-#include <stddef.h>
-#include <stdint.h>
+#include "libc.h"
 
 #define HIDDEN __attribute__((visibility("hidden")))
 

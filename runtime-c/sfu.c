@@ -1,6 +1,4 @@
 /* The library of SFU Decaf. It is weak, so that the course's own can be linked in its place. */
-#include <stdio.h>
-
 #include "runtime.h"
 
 __attribute__((weak)) void print_int(int value) {
