@@ -36,7 +36,7 @@ mod timings;
 mod x64;
 
 pub use self::error::Error;
-use self::front::lexer_runtime::{Lexer, LexerError, LexerErrorKind, Loc, SemanticActionResult};
+use self::front::lexgen_runtime::{Lexer, LexerError, LexerErrorKind, Loc, SemanticActionResult};
 pub use self::options::{Architecture, Check, Language, Level, Options, Output, Warnings};
 pub use self::pipeline::Compilation;
 pub use self::source::{Diagnostic, Diagnostics, Label, MAX_SOURCE_BYTES, Position, Severity};

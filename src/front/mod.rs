@@ -6,41 +6,24 @@
 //! With [`Depth::Outline`] the first step only matches the braces of each body. That is exact for a correct program,
 //! but a missing brace or quote would mislead it, so errors are reported from a reading with [`Depth::Whole`].
 
-mod braces;
 mod decaf;
-mod flow;
-mod lanes;
-#[expect(dead_code, reason = "generated code names every item, but runs only some")]
-pub mod lexer_runtime;
-mod literal;
-mod misread;
-mod mit;
-mod names;
+mod explain;
+mod lex;
+mod lower;
 mod oat;
-mod openings;
-mod parser;
-mod problems;
-mod recovery;
-mod scanner;
-mod scopes;
-mod sfu;
-mod skim;
-mod stray;
-mod syntax_errors;
-mod token;
-mod tokens;
-mod tree;
-mod worker;
+mod parse;
 
 use std::ops::Range;
 
 use bumpalo::Bump;
-pub use misread::{explain_errors, reject_non_program};
-pub use scanner::Depth;
-pub use worker::{Context, Extent, Worker};
+pub use explain::wrong_file::{explain_errors, reject_non_program};
+pub use lex::lexgen_runtime;
+pub use lex::scanner::Depth;
+pub use lower::worker::{Context, Extent, Worker};
 
-use self::parser::{Grammar, Parser};
-use self::scanner::{Lexicon, Scanner};
+use self::decaf::{mit, sfu};
+use self::lex::scanner::{Lexicon, Scanner};
+use self::parse::parser::{Grammar, Parser};
 use crate::ir::Module;
 use crate::options::{Language, Options};
 use crate::source::{Problem, Source};
@@ -100,7 +83,7 @@ pub fn dump_tokens(source: &Source, language: Language) -> Result<String, Vec<Pr
         if language == Language::Sfu {
             sfu::dump_tokens(scanner.text, tokens)
         } else {
-            tree::tokens_by_line(source, tokens)
+            parse::dump::tokens_by_line(source, tokens)
         }
     })
 }

@@ -1,7 +1,7 @@
 //! The syntax tree of Oat. A literal is only its span, and is evaluated when it is checked.
 
-use crate::front::parser::{Assigned, Body, Link};
-use crate::front::token::{Ident, Kind};
+use crate::front::lex::token::{Ident, Kind};
+use crate::front::parse::parser::{Assigned, Body, Link};
 use crate::source::Span;
 
 #[derive(Clone, Copy)]

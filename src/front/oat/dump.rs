@@ -1,9 +1,9 @@
 //! The syntax tree of Oat as text.
 
 use super::ast::{Binding, Block, Call, Contents, Expr, ExprKind, Item, Loop, Statement, StatementKind, TypeExpr};
-use crate::front::parser::Body;
-use crate::front::token::Ident;
-use crate::front::tree::Tree;
+use crate::front::lex::token::Ident;
+use crate::front::parse::dump::Tree;
+use crate::front::parse::parser::Body;
 
 pub fn dump(text: &str, items: &[Item]) -> String {
     Tree::write(text, "program", |tree| items.iter().for_each(|each| item(tree, each)))

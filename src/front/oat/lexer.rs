@@ -1,9 +1,9 @@
 //! The tokens of Oat.
 
-use crate::front::literal::Quoting;
-use crate::front::openings::{Match, first_match};
-use crate::front::scanner::Lexicon;
-use crate::front::token::Kind::{self, *};
+use crate::front::lex::literal::Quoting;
+use crate::front::lex::pair_cache::{Match, first_match};
+use crate::front::lex::scanner::Lexicon;
+use crate::front::lex::token::Kind::{self, *};
 
 lexgen::lexer! {
     Automaton -> Kind;
@@ -24,7 +24,7 @@ lexgen::lexer! {
     '<' = Less, "<=" = LessEqual, '>' = Greater, ">=" = GreaterEqual, "==" = Equal, "!=" = NotEqual,
 }
 
-fn stray_hint(text: &str) -> Option<&'static str> {
+fn character_hint(text: &str) -> Option<&'static str> {
     match text.as_bytes() {
         [b'/', b'/', ..] => Some("Oat has no `//` comments: write `/* ... */`"),
         [b'/' | b'%', ..] => Some("Oat has no division or remainder"),
@@ -47,5 +47,5 @@ pub static LEXICON: Lexicon = Lexicon {
     },
     comments_nest: true,
     before_body: &[RightParen],
-    stray_hint,
+    character_hint,
 };

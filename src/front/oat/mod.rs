@@ -1,28 +1,18 @@
 //! Oat, version 2.
 
 mod ast;
-mod builtins;
-mod checker;
+mod check;
 mod dump;
-mod expressions;
-mod globals;
 mod lexer;
-mod objects;
-mod parse_expressions;
-mod parse_items;
-mod parse_statements;
-mod parse_types;
-mod statements;
-mod types;
-mod typing;
+mod parse;
 
+pub use check::declare;
 pub use dump::dump;
-pub use globals::declare;
 
 use self::ast::{Block, Expr, ExprKind};
-use super::parser::{self, Grammar, Link, Parsed, Precedence};
-use super::scanner::Lexicon;
-use super::token::Kind::{self, *};
+use crate::front::lex::scanner::Lexicon;
+use crate::front::lex::token::Kind::{self, *};
+use crate::front::parse::parser::{self, Grammar, Link, Parsed, Precedence};
 
 pub struct Oat;
 

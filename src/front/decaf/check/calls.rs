@@ -1,0 +1,132 @@
+//! Checks and lowers calls of Decaf methods and of external functions.
+
+use super::checker::{Checker, Typed, mismatch};
+use super::environment::Meaning;
+use crate::front::decaf::ast::{Call, Expr, ExprKind, Import, Method, Type};
+use crate::front::explain::problems::wrong_argument_count;
+use crate::front::lex::token::Ident;
+use crate::ir::{self, Flags, Op, SymbolId, Test, Value};
+use crate::source::{Problem, Span};
+
+impl Checker<'_, '_> {
+    pub fn call_for_value(&mut self, call: &Call) -> Typed {
+        let result = self.call(call);
+        if result.ty != Type::Void {
+            return result;
+        }
+        let message = format!("`{}` is `void`, so its call has no value", self.context.quote(call.callee.span));
+        self.context.report(self.with_declaration(Problem::new(call.callee.span, message), call.callee));
+        Typed::UNKNOWN
+    }
+
+    pub fn call(&mut self, call: &Call) -> Typed {
+        let how_to_import = |this: &Self, name: &str| {
+            Some(match this.rules.has_package_scope {
+                true => {
+                    let signature = this.rules.library_signature(name).unwrap_or("(...) ...");
+                    format!("an external function needs `extern func {name}{signature};` above the package")
+                }
+                false => format!("a C function needs `import {name};` at the top of the file"),
+            })
+        };
+        let first = self.tables.arguments.len();
+        let tree = &self.globals.tree;
+        let result = match self.resolve(call.callee, how_to_import) {
+            Some(Meaning::Method { index, symbol }) => self.call_method(call, &tree.methods[index as usize], symbol),
+            Some(Meaning::Import { index, symbol, is_narrow }) => {
+                self.call_import(call, &tree.imports[index as usize], symbol, is_narrow)
+            }
+            other => {
+                if let Some(other) = other {
+                    self.context.report(self.misuse(call.callee, other, "a method"));
+                }
+                self.untyped_arguments(call);
+                Typed::UNKNOWN
+            }
+        };
+        self.tables.arguments.truncate(first);
+        result
+    }
+
+    fn call_method(&mut self, call: &Call, method: &Method, symbol: SymbolId) -> Typed {
+        if method.ident.span.start > call.callee.span.start && !self.rules.has_package_scope {
+            let message = format!("`{}` is called before it is declared", self.context.quote(call.callee.span));
+            let problem = self.with_declaration(Problem::new(call.callee.span, message), call.callee);
+            self.context.report(problem.help("move it above the method that calls it"));
+        }
+        self.typed_arguments(call, method.parameters.iter().map(|parameter| (parameter.ty, parameter.ident.span)));
+        Typed {
+            ty: method.result,
+            value: self.invoke(call, symbol, self.rules.machine_type(method.result), Flags::NONE),
+        }
+    }
+
+    fn call_import(&mut self, call: &Call, import: &Import, symbol: SymbolId, is_narrow: bool) -> Typed {
+        match import.parameters {
+            Some(parameters) => self.typed_arguments(call, parameters.iter().copied()),
+            None => self.untyped_arguments(call),
+        }
+        let word = self.rules.word;
+        let mut value = self.invoke(call, symbol, if is_narrow { ir::Type::I32 } else { word }, Flags::FOREIGN);
+        if is_narrow {
+            value = self.builder.convert(Op::SignExtend, value);
+        } else if import.result == Type::Bool {
+            // C defines only the low byte of a `bool`.
+            let low_byte = self.builder.binary(Op::And, word, value, Value::small(0xff));
+            value = self.builder.compare(word, Test::nonzero(word, low_byte));
+        }
+        Typed { ty: import.result, value }
+    }
+
+    /// Calls `symbol` with the arguments on top of the stack.
+    fn invoke(&mut self, call: &Call, symbol: SymbolId, result: ir::Type, flags: Flags) -> Value {
+        self.builder.position = call.callee.span.start;
+        let callee = self.builder.address(symbol);
+        let arguments = &self.tables.arguments[self.tables.arguments.len() - call.arguments.len()..];
+        self.builder.call(callee, arguments, result, flags)
+    }
+
+    /// Pushes arguments of any type. An array stands for its address.
+    fn untyped_arguments(&mut self, call: &Call) {
+        for argument in call.arguments {
+            let meaning = match argument.kind {
+                ExprKind::Variable(ident) => self.tables.scopes.find(ident.name).map(|entry| entry.meaning),
+                _ => None,
+            };
+            let value = match meaning {
+                Some(Meaning::Array { storage, .. }) => {
+                    let array = self.array_start(storage);
+                    self.builder.expose(array)
+                }
+                _ => self.expression(argument).value,
+            };
+            self.tables.arguments.push(value);
+        }
+    }
+
+    fn typed_arguments(&mut self, call: &Call, parameters: impl ExactSizeIterator<Item = (Type, Span)>) {
+        if parameters.len() != call.arguments.len() {
+            let callee = format!("`{}`", self.context.quote(call.callee.span));
+            let problem = wrong_argument_count(&callee, call.callee.span, parameters.len(), call.arguments.len());
+            self.context.report(self.with_declaration(problem, call.callee));
+            return self.untyped_arguments(call);
+        }
+        for (argument, parameter) in call.arguments.iter().zip(parameters) {
+            let found = self.operand(argument);
+            let is_converted = self.rules.passes_bool_as_int && (found.ty, parameter.0) == (Type::Bool, Type::Int);
+            if Self::is_mismatch(parameter.0, found.ty) && !is_converted {
+                self.wrong_argument(call.callee, argument, found.ty, parameter);
+            }
+            self.tables.arguments.push(found.value);
+        }
+    }
+
+    #[cold]
+    fn wrong_argument(&mut self, callee: Ident, argument: &Expr, found: Type, (expected, parameter): (Type, Span)) {
+        let what = format!("this argument of `{}`", self.context.quote(callee.span));
+        let help = (found == Type::String).then_some("only an external function can take a string");
+        self.context.report(
+            mismatch(argument.span, &what, expected, found).related(parameter, "the parameter").maybe_help(help),
+        );
+    }
+}

@@ -1,0 +1,78 @@
+//! The tokens of MIT Decaf. One automaton knows both years, and each year gives back what it lacks.
+
+use crate::front::lex::literal::Quoting;
+use crate::front::lex::pair_cache::{Match, first_match};
+use crate::front::lex::scanner::Lexicon;
+use crate::front::lex::token::Kind::{self, *};
+
+lexgen::lexer! {
+    Automaton -> Kind;
+
+    let digit = ['0'-'9'];
+
+    let number = $digit+ | "0x" ['0'-'9' 'a'-'f' 'A'-'F']+;
+
+    [' ' '\t' '\n' '\r' '\u{c}'],
+    ['a'-'z' 'A'-'Z' '_'] = Identifier,
+    $number = IntLiteral,
+    $number 'L' = LongLiteral,
+    "0x" = Invalid,
+    "//" = LineComment, "/*" = BlockComment, '\'' = CharLiteral, '"' = StringLiteral,
+    '(' = LeftParen, ')' = RightParen, '[' = LeftBracket, ']' = RightBracket, '{' = LeftBrace, '}' = RightBrace,
+    ',' = Comma, ';' = Semicolon, '?' = Question, ':' = Colon, '!' = Not,
+    '=' = Assign, "+=" = PlusAssign, "-=" = MinusAssign, "*=" = StarAssign, "/=" = SlashAssign, "%=" = PercentAssign,
+    "++" = Increment, "--" = Decrement, '+' = Plus, '-' = Minus, '*' = Star, '/' = Slash, '%' = Percent,
+    '<' = Less, "<=" = LessEqual, '>' = Greater, ">=" = GreaterEqual, "==" = Equal, "!=" = NotEqual,
+    "&&" = AndThen, "||" = OrElse,
+}
+
+fn match_2025(text: &str) -> Option<Match> {
+    first_match!(Automaton, text)
+        .map(|found| if matches!(found.kind, Question | Colon) { Match { kind: Invalid, ..found } } else { found })
+}
+
+fn match_2018(text: &str) -> Option<Match> {
+    let found = first_match!(Automaton, text)?;
+    let kind = match found.kind {
+        LongLiteral => IntLiteral,
+        StarAssign => Star,
+        SlashAssign => Slash,
+        PercentAssign => Percent,
+        _ => return Some(found),
+    };
+    Some(Match { kind, end: found.end - 1, ..found })
+}
+
+fn character_hint(text: &str) -> Option<&'static str> {
+    match text.as_bytes() {
+        [b'?' | b':', ..] => Some("`?:` belongs to the Decaf of 2018: use `--lang mit18`, or write an `if`"),
+        [b'&' | b'|', ..] => Some("the logical operators are `&&` and `||`, and there are no bitwise ones"),
+        [b'0', ..] => Some("a hexadecimal literal needs digits after its `0x`"),
+        [b'#', ..] => Some("there is no preprocessor: declare a C function with `import NAME;`"),
+        [b'.', ..] => Some("there are no fractions and no fields"),
+        _ => None,
+    }
+}
+
+const QUOTING: Quoting = Quoting {
+    escapes: "\"'\\tnrf",
+    has_decimal_escapes: false,
+    is_plain: |character| matches!(character, ' '..='~') && !matches!(character, '"' | '\''),
+    multi_line_quotes: b"",
+};
+
+pub const LEXICON_2025: Lexicon = Lexicon {
+    automaton: match_2025,
+    keywords: &[Bool, Break, Continue, Else, False, For, If, Import, Int, Len, Return, True, Void, While, Long],
+    quoting: QUOTING,
+    comments_nest: false,
+    before_body: &[RightParen],
+    character_hint,
+};
+
+pub const LEXICON_2018: Lexicon = Lexicon {
+    automaton: match_2018,
+    keywords: &[Bool, Break, Continue, Else, False, For, If, Import, Int, Len, Return, True, Void, While],
+    quoting: Quoting { escapes: "\"'\\tn", ..QUOTING },
+    ..LEXICON_2025
+};

@@ -1,0 +1,47 @@
+//! The pieces that declarations have in every Decaf.
+
+use crate::front::decaf::Parser;
+use crate::front::decaf::ast::Type;
+use crate::front::explain::problems::listed;
+use crate::front::lex::token::Kind;
+use crate::front::parse::parser::Parsed;
+use crate::source::{Problem, Span};
+
+impl Parser<'_, '_> {
+    /// `type = "int" | "long" | "bool"`
+    pub fn value_type(&mut self) -> Parsed<Type> {
+        self.type_where(|ty| !matches!(ty, Type::String | Type::Void))
+    }
+
+    pub fn type_where(&mut self, is_allowed: fn(Type) -> bool) -> Parsed<Type> {
+        let ty = Type::named_by(self.token.kind).filter(|&ty| is_allowed(ty));
+        ty.inspect(|_| _ = self.advance()).ok_or_else(|| {
+            let all = [Kind::Int, Kind::Long, Kind::Bool, Kind::String, Kind::Void].into_iter();
+            let known =
+                all.filter(|keyword| self.grammar.lexicon.keywords.contains(keyword)).filter_map(Type::named_by);
+            self.expected(&listed(known.filter(|&ty| is_allowed(ty)).map(|ty| ty.to_string()), "or"))
+        })
+    }
+
+    /// `["[" integer "]"]`
+    pub fn array_length(&mut self) -> Parsed<Option<Span>> {
+        if !self.eat(Kind::LeftBracket) {
+            return Ok(None);
+        }
+        if !self.is_at(Kind::IntLiteral) {
+            return Err(self.fail(self.expectation("the array's length").help("it must be a positive `int` literal")));
+        }
+        let digits = self.advance().span;
+        self.expect(Kind::RightBracket).map(|_| Some(digits))
+    }
+
+    /// Reports and skips `"=" expression`.
+    pub fn refuse_initializer(&mut self) -> Parsed<()> {
+        if self.is_at(Kind::Assign) {
+            let problem = Problem::new(self.advance().span, "this declaration cannot have an initial value");
+            self.report(problem.help("assign the value in a statement, after the declarations"));
+            self.expression()?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,118 @@
+//! Takes function bodies from text to IR. Each thread has a worker of its own.
+
+use bumpalo::Bump;
+
+use super::scopes::Scopes;
+use crate::front::explain::problems::{Problems, did_you_mean};
+use crate::front::lex::names::{Name, Names};
+use crate::front::lex::scanner::{Depth, Scanner};
+use crate::front::lex::token::Ident;
+use crate::front::parse::parser::{Body, Grammar, Parser};
+use crate::ir::{Builder, Function, Storage, SymbolId};
+use crate::source::{Problem, Span};
+use crate::timings::{Stage, Timings};
+
+/// Where a function is defined.
+#[derive(Clone, Copy)]
+pub struct Extent {
+    pub symbol: SymbolId,
+    pub name: Span,
+    pub body: Span,
+}
+
+/// What a checker reads the source and reports errors through.
+pub struct Context<'a> {
+    pub text: &'a str,
+    pub names: &'a Names<'a>,
+    pub problems: &'a mut Problems,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(scanner: &'a mut Scanner) -> Self {
+        Self { text: scanner.text, names: &scanner.names, problems: &mut scanner.problems }
+    }
+
+    pub fn quote(&self, span: Span) -> &'a str {
+        &self.text[span.range()]
+    }
+
+    pub fn report(&mut self, problem: Problem) {
+        self.problems.add(problem);
+    }
+
+    /// Reports that `ident` is not in `scopes`. Without a similar name to suggest, the hint is `help`.
+    #[cold]
+    pub fn undeclared<Meaning>(&mut self, ident: Ident, scopes: &Scopes<Meaning>, help: Option<String>) {
+        if self.problems.should_miss(ident.name) {
+            let word = self.quote(ident.span);
+            let similar =
+                did_you_mean(word, scopes.names().map(|name| self.names.spelling(name)).chain(["true", "false"]));
+            self.report(Problem::new(ident.span, format!("`{word}` is not declared")).maybe_help(similar.or(help)));
+        }
+    }
+}
+
+pub struct Worker<'s> {
+    scanner: Scanner<'s>,
+    arena: Bump,
+    storage: Storage,
+    pub builder: Builder,
+    /// The IR of the latest bodies comes first. The rest are kept for their buffers.
+    pub functions: Vec<Function>,
+}
+
+impl<'s> Worker<'s> {
+    /// `scanner` has read the declarations, and so knows their names.
+    pub fn new(scanner: &Scanner<'s>, builder: Builder, storage: Storage) -> Self {
+        Self { scanner: scanner.clone(), arena: Bump::new(), storage, builder, functions: Vec::new() }
+    }
+
+    /// The errors so far, those of the declarations included.
+    pub fn problems(&mut self) -> &mut Vec<Problem> {
+        &mut self.scanner.problems.list
+    }
+
+    /// Parses the bodies of `extents` if that is still to do, and has `check` drive the builder through each.
+    pub fn lower<'b, 't: 'b, G: Grammar<Block<'t>: 'b>>(
+        &mut self,
+        grammar: &'static G,
+        extents: &[Extent],
+        bodies: impl Iterator<Item = &'b Body<'t, G::Block<'t>>> + Clone,
+        timings: &mut Timings,
+        mut check: impl FnMut(usize, Context, &mut Builder, &G::Block<'_>, &[Name]),
+    ) {
+        let Self { scanner, arena, builder, storage, functions } = self;
+        arena.reset();
+        let parse = |(extent, body): (&Extent, &Body<_>)| {
+            matches!(body, Body::Skipped).then(|| scanner.scan(extent.body, Depth::Whole))?;
+            timings.lap(Stage::Lex);
+            let parsed = Parser::new(grammar, scanner, arena).whole_body();
+            timings.lap(Stage::Parse);
+            parsed.ok()
+        };
+        let fresh: Vec<_> = extents.iter().zip(bodies.clone()).map(parse).collect();
+        functions.resize_with(functions.len().max(extents.len()), Function::default);
+        for (index, (body, fresh)) in bodies.zip(&fresh).enumerate() {
+            build(builder, extents[index], *storage, |builder| match (body, fresh) {
+                (Body::Parsed { block, assigned }, _) => check(index, Context::new(scanner), builder, block, assigned),
+                (_, Some(Body::Parsed { block, assigned })) => {
+                    check(index, Context::new(scanner), builder, block, assigned)
+                }
+                // The parser has said why.
+                _ => builder.return_with(None),
+            });
+            std::mem::swap(&mut functions[index], &mut builder.function);
+        }
+        timings.lap(Stage::Lower);
+    }
+}
+
+fn build(builder: &mut Builder, extent: Extent, storage: Storage, mut drive: impl FnMut(&mut Builder)) {
+    for storage in [storage, Storage::Frame] {
+        builder.begin(extent.symbol, extent.name.to(extent.body), storage);
+        drive(builder);
+        if !builder.is_over_budget() {
+            return builder.finish();
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! The grammar of Oat's top-level declarations.
+
+use crate::front::lex::token::Kind;
+use crate::front::oat::ast::{Contents, Expr, ExprKind, Function, Item, NewArray};
+use crate::front::oat::{HOW_TO_DECLARE, Parser};
+use crate::front::parse::parser::Parsed;
+use crate::source::Problem;
+
+impl<'t> Parser<'_, 't> {
+    /// `program = {item}`
+    pub fn program(&mut self) -> &'t [Item<'t>] {
+        let mut items = self.vec();
+        while !self.is_at(Kind::End) {
+            items.extend(self.recovering(Self::item));
+        }
+        items.into_bump_slice()
+    }
+
+    /// ```text
+    /// item = "global" name "=" initializer ";"
+    ///      | "struct" Name "{" [binding {";" binding}] "}"
+    ///      | result name "(" [binding {"," binding}] ")" block
+    /// ```
+    fn item(&mut self) -> Parsed<Item<'t>> {
+        match self.token.kind {
+            Kind::Global => {
+                self.advance();
+                let (ident, initializer) = self.named_value()?;
+                self.require_initializer(&initializer)?;
+                self.semicolon().map(|()| Item::Global(ident, initializer))
+            }
+            Kind::Struct => {
+                let ident = self.enclosed(Kind::Struct, Kind::LeftBrace, |parser| parser.ident(Kind::StructName))?;
+                Ok(Item::Struct(ident, self.fields(Self::binding)?))
+            }
+            Kind::Void | Kind::Int | Kind::Bool | Kind::String | Kind::StructName | Kind::LeftParen => {
+                let (result, ident) = (self.result_type()?, self.ident(Kind::Identifier)?);
+                if matches!(self.token.kind, Kind::Assign | Kind::Semicolon) {
+                    return Err(self.fail(self.expectation("`(`").help(HOW_TO_DECLARE)));
+                }
+                let parameters = self.parenthesized_list(Self::binding)?;
+                let (body, body_span) = self.body()?;
+                Ok(Item::Function(self.arena.alloc(Function { ident, parameters, result, body, body_span })))
+            }
+            _ => self.expected_item("`global`, `struct` or a function"),
+        }
+    }
+
+    /// An initialiser is a literal, a name, or a listed array or a struct of initialisers.
+    fn require_initializer(&mut self, expr: &Expr) -> Parsed<()> {
+        let help = match expr.kind {
+            _ if self.text[expr.span.range()].ends_with(')') && !matches!(expr.kind, ExprKind::Call(_)) => {
+                "it takes no parentheses"
+            }
+            ExprKind::Null(_)
+            | ExprKind::Boolean(_)
+            | ExprKind::Integer(_)
+            | ExprKind::String(_)
+            | ExprKind::Variable(_) => {
+                return Ok(());
+            }
+            ExprKind::NewArray(NewArray { contents: Contents::Listed(elements), .. }) => {
+                return elements.iter().try_for_each(|element| self.require_initializer(element));
+            }
+            ExprKind::NewStruct(new) => {
+                return new.fields.iter().try_for_each(|(_, value)| self.require_initializer(value));
+            }
+            ExprKind::Unary(Kind::Minus, _) => {
+                "a negative number is a unary minus, not a literal: write it in hex, or assign it in `program`"
+            }
+            _ => "use a literal, a name, `new T[]{...}` or `new S{...}`, or assign the value in `program`",
+        };
+        Err(self.fail(Problem::new(expr.span, "this expression cannot initialise a global").help(help)))
+    }
+}

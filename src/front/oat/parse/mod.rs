@@ -1,0 +1,6 @@
+//! The grammar of Oat.
+
+mod expressions;
+mod items;
+mod statements;
+mod types;

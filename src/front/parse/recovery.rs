@@ -1,0 +1,113 @@
+//! Finds the place to go on from after a syntax error.
+
+use super::parser::{Grammar, Parsed, Parser, Stop};
+use crate::front::lex::delimiters;
+use crate::front::lex::token::{Kind, Token};
+
+impl<G: Grammar> Parser<'_, '_, G> {
+    /// Keeps the next token from being reported as undeclared.
+    pub fn suspect_next(&mut self) {
+        self.problems.suspect(self.token.name);
+    }
+
+    /// Skips the rest of the file, where no error could be trusted.
+    pub fn give_up(&mut self) {
+        self.problems.close();
+        self.skip_from(self.at);
+    }
+
+    /// Runs the rule of a statement or a declaration, and skips the rest of it if that fails.
+    #[inline]
+    pub fn recovering<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Option<T> {
+        let start = self.at;
+        rule(self).map_err(|Stop| self.skip_from(start)).ok()
+    }
+
+    /// Runs the rule of all that precedes the body of an `if` or a loop. If that fails but the body is plain to see,
+    /// gives `None` with the body next, so that it is still checked.
+    #[inline]
+    pub fn header<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<Option<T>> {
+        let start = self.at;
+        rule(self).map(Some).or_else(|Stop| self.skip_header(start).map(|()| None))
+    }
+
+    #[cold]
+    fn skip_header(&mut self, start: usize) -> Parsed<()> {
+        let header = &self.tokens[start..];
+        // After `new`, a brace may belong to the expression.
+        let ends_search = |token: &Token| match token.kind {
+            Kind::Semicolon => header[0].kind != Kind::For,
+            Kind::LeftBrace | Kind::RightBrace | Kind::New | Kind::Return | Kind::If | Kind::While | Kind::For => true,
+            _ => false,
+        };
+        let length = 1 + header[1..].iter().position(ends_search).ok_or(Stop)?;
+        if header[length].kind != Kind::LeftBrace || self.problems.is_closed() {
+            return Err(Stop);
+        }
+        let names = header[..length].iter().filter(|token| token.kind == Kind::Identifier);
+        names.for_each(|token| self.problems.suspect(token.name));
+        (self.at, self.token) = (start + length, &header[length]);
+        Ok(())
+    }
+
+    /// Whether `token` is invalid text that took the rest of its line, as an unclosed string does.
+    pub(super) fn ends_its_line(&self, token: Token) -> bool {
+        let (text, after) = (&self.text[token.span.range()], &self.text[token.span.end as usize..]);
+        token.kind == Kind::Invalid
+            && ["\"", "'", "#", "//"].iter().any(|opening| text.starts_with(opening))
+            && after.starts_with('\n')
+    }
+
+    fn skip_foreign_comment(&mut self) {
+        let end = delimiters::comment_end(self.text, self.token.span.start as usize, false).unwrap_or(self.text.len());
+        while !self.is_at(Kind::End) && (self.token.span.start as usize) < end {
+            self.advance();
+        }
+    }
+
+    /// Braces are counted from the construct's first token, since the error may lie inside some.
+    #[cold]
+    fn skip_from(&mut self, start: usize) {
+        let failure = self.at;
+        if failure == start && self.is_at_foreign_comment() {
+            return self.skip_foreign_comment();
+        }
+        self.suggest_keyword(start);
+        self.at = if self.problems.is_closed() { self.tokens.len() - 1 } else { start };
+        self.token = &self.tokens[self.at];
+        let mut semicolons_in_header = if self.is_at(Kind::For) { 3 } else { 0 };
+        let (mut depth, may_have_else) = (0, matches!(self.token.kind, Kind::If | Kind::IfNonNull | Kind::Else));
+        loop {
+            let is_past = self.at > start && self.at >= failure;
+            if self.is_at(Kind::End)
+                || (is_past && ((depth == 0 && self.is_at(Kind::RightBrace)) || G::is_at_item(self)))
+            {
+                return;
+            }
+            let token = self.advance();
+            let may_end = match token.kind {
+                Kind::Identifier | Kind::StructName if depth == 0 => {
+                    self.problems.suspect(token.name);
+                    false
+                }
+                Kind::LeftBrace => {
+                    (depth, semicolons_in_header) = (depth + 1, 0);
+                    false
+                }
+                Kind::RightBrace | Kind::Body => {
+                    depth -= i32::from(token.kind == Kind::RightBrace && depth > 0);
+                    !matches!(self.token.kind, Kind::Else | Kind::Semicolon | Kind::Comma | Kind::RightParen)
+                }
+                Kind::Semicolon => {
+                    semicolons_in_header -= 1;
+                    let is_step = semicolons_in_header == 0 && self.is_at(Kind::RightParen);
+                    semicolons_in_header <= 0 && !is_step && !(may_have_else && self.is_at(Kind::Else))
+                }
+                _ => self.ends_its_line(token) && !self.is_at(Kind::LeftBrace),
+            };
+            if may_end && depth == 0 && self.at > failure {
+                return;
+            }
+        }
+    }
+}
