@@ -2,6 +2,7 @@
 
 use super::calls::{Callee, POINTER_TARGET_BUDGET};
 use super::intervals::Interval;
+use super::kernels::Trial;
 use super::scope::Binding;
 use super::{Generator, Routine};
 use crate::dialect::FallingOff;
@@ -13,14 +14,14 @@ const MAIN_BUDGET: i64 = 80_000;
 
 impl Generator {
     /// All but the entry point.
-    pub(super) fn functions(&mut self, checksum: &Expr) {
+    pub(super) fn functions(&mut self, count: i64, checksum: &Expr) {
         for target in self.pointer_targets.clone() {
             if matches!(target.form, Form::Function(_)) {
                 self.routine = Routine { statements_left: 2, budget: POINTER_TARGET_BUDGET, ..Routine::default() };
                 self.function(target.ty.signature(), checksum, None);
             }
         }
-        for _ in 0..self.dice.among(1..=6) {
+        for _ in 0..count {
             let (statements_left, budget) =
                 self.dice.pick(&[(0, 100), (4, 400), (10, 1_500), (22, 8_000), (45, 30_000)]);
             self.routine = Routine { statements_left, budget, may_call_pointers: true, ..Routine::default() };
@@ -179,7 +180,7 @@ impl Generator {
     }
 
     /// Calls every function, and prints the checksum as it goes, so that a failed check hides little.
-    pub(super) fn main(&mut self, checksum: &Expr, setup: Block) {
+    pub(super) fn main(&mut self, checksum: &Expr, setup: Block, trials: &[Trial]) {
         let (id, first_name) = (self.program.functions.len(), self.names_used);
         let result = if self.dialect.main_has_result { self.dialect.int() } else { Type::Void };
         let checksum_line = Statement::Print(vec![checksum.clone()]);
@@ -194,6 +195,7 @@ impl Generator {
             if !this.dialect.has_references {
                 this.enliven_globals();
             }
+            this.run_trials(trials);
             for callee in this.dice.shuffled(this.callees.clone()) {
                 this.routine.statements_left = this.dice.among(0..=10);
                 this.work();

@@ -13,7 +13,9 @@ mod dice;
 mod expressions;
 mod functions;
 mod intervals;
+mod kernels;
 mod loops;
+mod notation;
 mod references;
 mod scope;
 mod statements;
@@ -132,8 +134,14 @@ impl Generator {
         let checksum = self.global(Expr::constant(&self.dialect.widest(), 0));
         self.globals();
         let setup = self.settings();
-        self.functions(&checksum);
-        self.main(&checksum, setup);
+        let (functions, kernels) = match self.dice.among(1..=10) {
+            1..=3 => (self.dice.among(1..=6), 0),
+            4 => (self.dice.among(1..=3), self.dice.among(1..=2)),
+            _ => (0, self.dice.among(2..=4)),
+        };
+        self.functions(functions, &checksum);
+        let trials: Vec<_> = (0..kernels).map(|_| self.kernel(&checksum)).collect();
+        self.main(&checksum, setup, &trials);
         self.program
     }
 

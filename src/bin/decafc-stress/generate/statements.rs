@@ -33,7 +33,7 @@ impl Generator {
         self.write_from(if has_room { ANY } else { SIMPLE });
     }
 
-    fn simple_statement(&mut self) -> Option<()> {
+    pub(super) fn simple_statement(&mut self) -> Option<()> {
         self.write_from(SIMPLE);
         Some(())
     }

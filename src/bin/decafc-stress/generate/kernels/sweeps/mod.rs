@@ -1,0 +1,76 @@
+//! Loops over arrays with bodies of several statements, most of which can be vectorised.
+//!
+//! A body is drawn from [`statements`] and [`reductions`], which compute [`values`] from the elements of [`streams`].
+
+mod reductions;
+mod statements;
+mod streams;
+mod values;
+
+pub use streams::{Axis, Stream};
+
+use super::Kernel;
+use crate::tree::{Expr, Type};
+
+/// What the statements of a loop's body draw on.
+#[derive(Clone)]
+pub struct Sweep {
+    /// The enclosing loops, innermost last.
+    axes: Vec<Axis>,
+    /// The type of most elements and values.
+    lane: Type,
+    /// The first is written.
+    streams: Vec<Stream>,
+    /// Whether an array that is written may be read or written at another element in the same trip.
+    has_dependences: bool,
+    temporaries: Vec<Expr>,
+    /// Sums that later statements may add to as well.
+    pub sums: Vec<Expr>,
+    /// How many conditions enclose the statement being written.
+    nesting: u32,
+}
+
+impl Sweep {
+    pub fn new(kernel: &Kernel, axes: Vec<Axis>, lane: Type, streams: Vec<Stream>) -> Self {
+        let has_dependences = kernel.dice.percent(40);
+        Self { axes, lane, streams, has_dependences, temporaries: Vec::new(), sums: Vec::new(), nesting: 0 }
+    }
+
+    /// Writes from one statement to `most`.
+    pub fn statements(&mut self, kernel: &mut Kernel, most: i64) {
+        for _ in 0..kernel.dice.among(1..=most) {
+            while kernel.draw(statements::STATEMENTS)(kernel, self).is_none() {}
+        }
+    }
+
+    fn axis(&self) -> &Axis {
+        self.axes.last().expect("a sweep is in a loop")
+    }
+}
+
+pub fn sweep(kernel: &mut Kernel) -> Option<()> {
+    let most_trips = if kernel.dice.percent(1) { 1_100 } else { kernel.dice.pick(&[20, 45, 45, 80, 110]) };
+    let margin = kernel.dice.pick(&[0, 0, 0, 1, 1, 2, 4, 9, 34]);
+    let extent = kernel.extent(2 * margin, most_trips);
+    let from = match kernel.dice.percent(20) {
+        true => kernel.input_among(&kernel.int(), margin..=margin + 9),
+        false => Expr::constant(&kernel.int(), margin),
+    };
+    let counter_type = if kernel.dice.percent(90) { kernel.int() } else { kernel.integer_type() };
+    let to = (&extent.expr - margin).cast(&counter_type);
+    let step = kernel.dice.pick(&[1, 1, 1, 1, 1, 1, 1, 1, 1, 1, -1, -1, 2, 3, 4, -2]);
+    let work = |kernel: &mut Kernel| {
+        kernel.walk(&from, &to, step, |kernel, counter| {
+            let axis = Axis { counter: counter.clone().cast(&kernel.int()), extent: extent.clone(), margin };
+            let lane = kernel.integer_type();
+            let streams = Stream::several(kernel, &lane, |kernel, ty, is_written| axis.stream(kernel, ty, is_written));
+            let most = kernel.dice.pick(&[1, 2, 3, 4, 7]);
+            Sweep::new(kernel, vec![axis], lane, streams).statements(kernel, most);
+        })
+    };
+    if most_trips < 100 && kernel.dice.percent(12) {
+        let rounds = kernel.extent(0, 3).expr;
+        return kernel.count(&rounds, |kernel, _| work(kernel));
+    }
+    work(kernel)
+}
