@@ -33,7 +33,7 @@ impl Generator {
     }
 
     fn local_array(&mut self) -> Option<()> {
-        let length = if self.dice.percent(10) { self.large_length() } else { self.array_length() };
+        let length = if self.strays(10) { self.large_length() } else { self.array_length() };
         require(self.dialect.has_local_arrays && self.affordable(STEPS_AN_ELEMENT) >= length)?;
         let ty = Type::array(self.scalar_type(), length);
         let value = if self.dialect.has_references { self.new_array(&ty, 2) } else { Some(self.default_array(&ty)) };
@@ -52,7 +52,7 @@ impl Generator {
     /// Uses one cell of an array that is too large for the stack, around code that may leave its scope by any exit.
     fn large_array(&mut self) -> Option<()> {
         let length = self.large_length();
-        require(self.dialect.has_local_arrays && self.affordable(length / 8) > 0)?;
+        require(self.dialect.has_local_arrays && !self.style.is_portable && self.affordable(length / 8) > 0)?;
         self.spend(length / 8);
         let array = self.declare_hidden(self.default_array(&Type::array(self.scalar_type(), length)));
         let cell = array.at(self.declare_within(&self.dialect.int(), Interval::below(length)));
@@ -243,7 +243,7 @@ impl Generator {
     }
 
     fn clear(&mut self) -> Option<()> {
-        require(self.dialect.has_imports)?;
+        require(self.dialect.has_imports && !self.style.is_portable)?;
         let array = self.variable(&|ty| ty.is_array() && ty.element().is_integer())?;
         let count = self.dice.favouring_ends(1..=array.ty.length());
         self.emit(Statement::Call(Expr::new(Type::Void, Form::Clear(count), [array])))

@@ -3,7 +3,7 @@
 use super::Generator;
 use super::loops::Course;
 use crate::tree::Operator::*;
-use crate::tree::{Block, Builtin, Expr, Statement, Type};
+use crate::tree::{Block, Builtin, Expr, Form, Statement, Type};
 
 impl Generator {
     pub(super) fn checksum(&self) -> Expr {
@@ -24,6 +24,14 @@ impl Generator {
     /// Looks into structs and nullable references to at most this depth, and into arrays if there is any depth left.
     pub(super) fn absorb(&mut self, value: Expr, depth: u32) {
         match &value.ty {
+            // A person would rather see the value itself.
+            ty if ty.is_scalar()
+                && self.style.is_portable
+                && self.routine.result.is_none()
+                && self.position.repeats == 1 =>
+            {
+                self.emit(Statement::Print(vec![value]));
+            }
             Type::I32 | Type::I64 => _ = self.emit(self.mixing(value)),
             Type::Bool => {
                 let then = vec![self.mixing(Expr::constant(&self.dialect.int(), 1))];
@@ -58,10 +66,17 @@ impl Generator {
         });
     }
 
-    fn mixing(&self, value: Expr) -> Statement {
+    pub(super) fn mixing(&self, value: Expr) -> Statement {
         let checksum = self.checksum();
-        // An odd factor loses nothing of what has been mixed in already.
-        let mixed = checksum.clone().with(Multiply, 31).binary(Add, value.cast(&checksum.ty));
+        // An odd factor loses nothing of what has been mixed in already. A portable sum must not overflow.
+        let mixed = match self.style.is_portable {
+            false => (&checksum * 31).binary(Add, value.cast(&checksum.ty)),
+            true if matches!(value.form, Form::Constant(0..10_007)) => {
+                self.modulo(&(&checksum * 31 + value), 1_000_003)
+            }
+            true if self.dialect.has(Remainder) => (&checksum * 31 + value % 10_007) % 1_000_003,
+            true => (&checksum * 31 + value.apply(BitAnd, (1 << 48) - 1)).apply(BitAnd, (1 << 48) - 1),
+        };
         Statement::assign(checksum, mixed)
     }
 }

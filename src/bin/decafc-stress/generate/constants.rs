@@ -42,7 +42,8 @@ impl Generator {
     pub(super) fn number(&self, ty: &Type) -> i64 {
         let dice = &self.dice;
         let near = |value: i64| value.wrapping_add(dice.among(-1..=1));
-        let magnitude = match dice.among(1..=12) {
+        let kinds = if self.style.is_portable && dice.percent(85) { 6 } else { 12 };
+        let magnitude = match dice.among(1..=kinds) {
             1..=2 => dice.among(0..=2),
             3..=5 => dice.among(2..=16),
             6 => dice.among(17..=1000),

@@ -17,6 +17,7 @@ const INTEGERS: &Expressions = &[
     (2, Generator::length),
     (2, Generator::rotation),
     (8, Generator::leaf),
+    (12, Generator::probed),
 ];
 
 const BOOLEANS: &Expressions = &[
@@ -30,6 +31,7 @@ const BOOLEANS: &Expressions = &[
     (2, Generator::conditional),
     (4, Generator::equality),
     (5, Generator::leaf),
+    (20, Generator::probed),
 ];
 
 const LEAVES: &Expressions = &[(10, Generator::leaf), (1, Generator::read)];
@@ -102,13 +104,16 @@ impl Generator {
             ShiftLeft | ShiftRight | ShiftRightSigned if self.dice.percent(60) => {
                 Expr::constant(ty, self.dice.favouring_ends(1..=i64::from(ty.bits()) - 1))
             }
+            ShiftLeft | ShiftRight | ShiftRightSigned if self.style.is_portable => {
+                self.within(ty, Interval::below(8), depth)
+            }
             _ if self.dice.percent(30) => self.constant(ty),
             _ => self.expression(ty, depth),
         }
     }
 
     fn divisor(&mut self, ty: &Type, depth: u32) -> Expr {
-        if self.takes_chance() {
+        if self.takes_chance() && !self.style.is_portable {
             return self.within(ty, Interval::below(4), depth);
         }
         match self.dice.among(1..=10) {

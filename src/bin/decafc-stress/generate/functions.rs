@@ -10,6 +10,8 @@ use crate::tree::Operator::*;
 use crate::tree::{Block, Expr, Form, Function, Signature, Statement, Type};
 
 const MOST_PARAMETERS: i64 = 12;
+/// The statements and the steps that a function may be given.
+const SHARES: [(i64, i64); 6] = [(0, 100), (2, 200), (4, 400), (10, 1_500), (22, 8_000), (45, 30_000)];
 const MAIN_BUDGET: i64 = 80_000;
 
 impl Generator {
@@ -21,9 +23,10 @@ impl Generator {
                 self.function(target.ty.signature(), checksum, None);
             }
         }
+        self.add_probes(checksum);
         for _ in 0..count {
-            let (statements_left, budget) =
-                self.dice.pick(&[(0, 100), (4, 400), (10, 1_500), (22, 8_000), (45, 30_000)]);
+            let shares = SHARES.iter().filter(|(statements, _)| *statements <= self.style.scaled(50));
+            let (statements_left, budget) = *self.dice.any(shares).expect("the first share always fits");
             self.routine = Routine { statements_left, budget, may_call_pointers: true, ..Routine::default() };
             let mut signature = self.signature();
             let is_recursive = budget <= 1_500 && self.dice.percent(30);
@@ -44,7 +47,7 @@ impl Generator {
 
     /// Adds the next function to the program. Its first parameter counts down the recursion, if it has `depths`.
     fn function(&mut self, signature: &Signature, global_checksum: &Expr, depths: Option<Interval>) {
-        let (id, first_name) = (self.program.functions.len(), self.names_used);
+        let id = self.program.functions.len();
         let ty = Type::function(signature.parameters.clone(), signature.result.clone());
         let function = Expr::new(ty, Form::Function(id), []);
         let parameters: Vec<_> = signature.parameters.iter().map(|ty| (self.fresh_name('p'), ty.clone())).collect();
@@ -69,8 +72,7 @@ impl Generator {
         });
         self.scope = globals;
         self.callees.push(Callee { function, cost: self.routine.cost * activations, depths });
-        let (result, names) = (signature.result.clone(), first_name..self.names_used);
-        self.program.functions.push(Function { id, parameters, result, body, names });
+        self.program.functions.push(Function::new(id, parameters, signature.result.clone(), body));
     }
 
     fn begin(&mut self, result: &Type, global_checksum: &Expr) {
@@ -90,7 +92,7 @@ impl Generator {
         let last = self.returning(result);
         let may_fall_off = match self.dialect.falling_off {
             FallingOff::Illegal => false,
-            FallingOff::GivesDefault => self.dice.percent(10),
+            FallingOff::GivesDefault => self.strays(10),
             FallingOff::Fails(_) => self.takes_chance() || self.takes_chance(),
         };
         if may_fall_off {
@@ -107,7 +109,8 @@ impl Generator {
     /// Declares locals, at times more than there are registers, and uses up the function's share of statements.
     fn work(&mut self) {
         let share = self.routine.statements_left;
-        for _ in 0..self.dice.among(0..=(share * 2 / 3).min(22)) {
+        let is_crowded = self.style.is_portable && self.style.size >= 5 && self.dice.percent(5);
+        for _ in 0..self.dice.among(if is_crowded { 15..=22 } else { 0..=(share * 2 / 3).min(22) }) {
             self.local();
         }
         self.routine.statements_left = share;
@@ -181,13 +184,12 @@ impl Generator {
 
     /// Calls every function, and prints the checksum as it goes, so that a failed check hides little.
     pub(super) fn main(&mut self, checksum: &Expr, setup: Block, trials: &[Trial]) {
-        let (id, first_name) = (self.program.functions.len(), self.names_used);
         let result = if self.dialect.main_has_result { self.dialect.int() } else { Type::Void };
         let checksum_line = Statement::Print(vec![checksum.clone()]);
         self.routine = Routine {
             checksum: Some(checksum.clone()),
             may_call_pointers: true,
-            budget: MAIN_BUDGET,
+            budget: if self.style.is_portable { MAIN_BUDGET / 4 } else { MAIN_BUDGET },
             ..Routine::default()
         };
         let body = self.nested(|this| {
@@ -196,8 +198,12 @@ impl Generator {
                 this.enliven_globals();
             }
             this.run_trials(trials);
+            if this.callees.is_empty() && trials.is_empty() {
+                this.routine.statements_left = this.dice.among(0..=2 + this.style.scaled(20));
+                this.work();
+            }
             for callee in this.dice.shuffled(this.callees.clone()) {
-                this.routine.statements_left = this.dice.among(0..=10);
+                this.routine.statements_left = this.dice.among(0..=this.style.scaled(10));
                 this.work();
                 for _ in 0..this.affordable(callee.cost * 4).clamp(1, 2) {
                     match this.call(callee.clone(), 1) {
@@ -214,17 +220,18 @@ impl Generator {
             this.absorb_variables_from(0);
             this.emit(checksum_line);
             if result != Type::Void {
-                this.emit(Statement::Return(Some(checksum.clone())));
+                // A shell takes a status from 126 up for its own failure, or for a signal.
+                let status = if this.style.is_portable { this.modulo(checksum, 50) + 50 } else { checksum.clone() };
+                this.emit(Statement::Return(Some(status)));
             }
         });
-        let names = first_name..self.names_used;
-        self.program.functions.push(Function { id, parameters: Vec::new(), result, body, names });
+        self.program.functions.push(Function::new(self.program.functions.len(), Vec::new(), result, body));
     }
 
     /// Decaf's globals start as zeros, on which wrong code often gets the right answer.
     fn enliven_globals(&mut self) {
         for Binding { variable, interval } in self.scope.clone() {
-            if interval.is_some() || self.dice.percent(15) {
+            if interval.is_some() || self.strays(15) {
                 continue;
             }
             match variable.ty.is_array() {

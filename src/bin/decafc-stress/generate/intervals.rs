@@ -77,6 +77,11 @@ impl Generator {
         }
     }
 
+    /// Takes a number that is not negative to one below `count`, with whatever the language has.
+    pub(super) fn modulo(&self, value: &Expr, count: i64) -> Expr {
+        if self.dialect.has(Remainder) { value % count } else { value.apply(BitAnd, (1 << count.ilog2()) - 1) }
+    }
+
     /// Forces any value into an interval of at least three.
     fn reduced(&self, value: Expr, Interval { low, count }: Interval) -> Expr {
         let (ty, bits) = (value.ty.clone(), i64::from(count.ilog2()));

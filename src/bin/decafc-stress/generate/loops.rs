@@ -124,7 +124,7 @@ impl Generator {
             step,
             values,
         };
-        let course = match self.dice.among(1..=4) {
+        let course = match self.dice.among(if self.style.is_portable { 3 } else { 1 }..=4) {
             1 => {
                 let (values, first) = leaving(0);
                 course(values, first, if goes_up { GreaterOrEqual } else { LessOrEqual }, self.dice.pick(&[first, 0]))

@@ -16,6 +16,7 @@ mod intervals;
 mod kernels;
 mod loops;
 mod notation;
+mod probes;
 mod references;
 mod scope;
 mod statements;
@@ -31,15 +32,44 @@ use crate::dialect::Dialect;
 use crate::evaluate::predict;
 use crate::tree::{Block, Declaration, Expr, Program, Statement, Type};
 
+/// The size of a program for testing decafc itself, and the most that a portable one can be asked to have.
+pub const FULL_SIZE: u32 = 100;
+
+/// A program that may rely on all of decafc's rulings.
+///
 /// The same arguments always give the same program, and [`predict`] always has an answer for it.
 pub fn generate(language: Language, seed: u64) -> Program {
+    first_fit(language, seed, Style { size: FULL_SIZE.into(), is_portable: false })
+}
+
+/// Like [`generate`], but steers clear of most that a course's specification leaves open. It does not promise to.
+///
+/// At `size` 0 the program has about ten lines, and at [`FULL_SIZE`] some hundreds.
+pub fn generate_portable(language: Language, seed: u64, size: u32) -> Program {
+    first_fit(language, seed, Style { size: size.min(FULL_SIZE).into(), is_portable: true })
+}
+
+fn first_fit(language: Language, seed: u64, style: Style) -> Program {
     let seeds = Dice::new(seed);
     loop {
-        let program = Generator::new(Dialect::of(language), Dice::new(seeds.bits())).program();
+        let program = Generator::new(Dialect::of(language), style, Dice::new(seeds.bits())).program();
         assert!(program.is_legal(), "seed {seed} gives an illegal {language} program");
         if predict(&program).is_some() {
             return program;
         }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Style {
+    size: i64,
+    is_portable: bool,
+}
+
+impl Style {
+    /// What `full` comes to at this size.
+    fn scaled(self, full: i64) -> i64 {
+        (full * self.size + 50) / i64::from(FULL_SIZE)
     }
 }
 
@@ -50,6 +80,7 @@ type Expressions = [(i64, fn(&mut Generator, &Type, u32) -> Option<Expr>)];
 
 struct Generator {
     dialect: &'static Dialect,
+    style: Style,
     dice: Dice,
     /// Grows as the generator works.
     program: Program,
@@ -63,6 +94,7 @@ struct Generator {
     /// The functions that a pointer may name.
     pointer_targets: Vec<Expr>,
     callees: Vec<Callee>,
+    probes: Vec<Expr>,
     names_used: usize,
     scope: Vec<Binding>,
     /// Small expressions that are still in scope, to be written again for value numbering to find.
@@ -99,24 +131,19 @@ struct Position {
 }
 
 impl Generator {
-    fn new(dialect: &'static Dialect, dice: Dice) -> Self {
-        let bounds_checks = !dialect.always_checks_indices && dice.percent(50);
+    fn new(dialect: &'static Dialect, style: Style, dice: Dice) -> Self {
+        let bounds_checks = !dialect.always_checks_indices && !style.is_portable && dice.percent(50);
         Self {
             dialect,
-            program: Program {
-                dialect,
-                bounds_checks,
-                structs: Vec::new(),
-                fields: Vec::new(),
-                globals: Vec::new(),
-                functions: Vec::new(),
-            },
+            style,
+            program: Program { bounds_checks, ..Program::new(dialect) },
             muted_rows: dice.bits() & dice.bits(),
             is_reckless: dice.percent(30),
             sizes: [2..=5, 4..=10, 8..=20, 16..=70].map(|range| dice.among(range)).into(),
             reference_types: Vec::new(),
             pointer_targets: Vec::new(),
             callees: Vec::new(),
+            probes: Vec::new(),
             names_used: 0,
             scope: Vec::new(),
             repeatable: Vec::new(),
@@ -128,16 +155,18 @@ impl Generator {
     }
 
     fn program(mut self) -> Program {
-        if self.dialect.has_references {
+        if self.dialect.has_references && self.dice.percent(5 * self.style.size) {
             self.plan_references();
         }
         let checksum = self.global(Expr::constant(&self.dialect.widest(), 0));
         self.globals();
         let setup = self.settings();
-        let (functions, kernels) = match self.dice.among(1..=10) {
-            1..=3 => (self.dice.among(1..=6), 0),
-            4 => (self.dice.among(1..=3), self.dice.among(1..=2)),
-            _ => (0, self.dice.among(2..=4)),
+        let (functions, kernels) = match (self.style.is_portable, self.dice.among(1..=10)) {
+            (true, 1..=3) if self.style.size >= 25 => (self.dice.among(0..=self.style.scaled(2)), 1),
+            (true, _) => (self.dice.among(self.style.scaled(1)..=1 + self.style.scaled(4)), 0),
+            (false, 1..=3) => (self.dice.among(1..=6), 0),
+            (false, 4) => (self.dice.among(1..=3), self.dice.among(1..=2)),
+            (false, _) => (0, self.dice.among(2..=4)),
         };
         self.functions(functions, &checksum);
         let trials: Vec<_> = (0..kernels).map(|_| self.kernel(&checksum)).collect();
@@ -153,8 +182,10 @@ impl Generator {
     }
 
     fn globals(&mut self) {
-        let mut types: Vec<Type> = (0..self.dice.among(1..=8)).map(|_| self.value_type()).collect();
-        types.extend((0..self.dice.among(1..=4)).map(|_| Type::array(self.scalar_type(), self.array_length())));
+        let mut types: Vec<Type> =
+            (0..self.dice.among(1..=1 + self.style.scaled(7))).map(|_| self.value_type()).collect();
+        let arrays = self.dice.among(self.style.scaled(1)..=self.style.scaled(4));
+        types.extend((0..arrays).map(|_| Type::array(self.scalar_type(), self.array_length())));
         for ty in self.dice.shuffled(types) {
             let value = self.initialiser(&ty, 2);
             let variable = self.global(value);
@@ -165,7 +196,7 @@ impl Generator {
     /// Declares globals that are set once, and returns the statements with which the entry point must begin.
     fn settings(&mut self) -> Block {
         let mut setup = Block::new();
-        for _ in 0..self.dice.among(0..=3) {
+        for _ in 0..self.dice.among(0..=self.style.scaled(3)) {
             let (ty, size) = (self.dialect.int(), self.size());
             let is_initialised = self.dialect.has_global_initialisers && self.dice.percent(50);
             let variable = self.global(Expr::constant(&ty, if is_initialised { size } else { 0 }));
@@ -229,8 +260,20 @@ impl Generator {
         self.is_reckless && self.dice.percent(4)
     }
 
+    /// Whether to write something that a specification may leave open.
+    fn strays(&self, chance: i64) -> bool {
+        !self.style.is_portable && self.dice.percent(chance)
+    }
+
     fn takes_chance_with_index(&self) -> bool {
-        (self.dialect.always_checks_indices || self.program.bounds_checks) && self.takes_chance()
+        self.checks_indices() && self.takes_chance()
+    }
+
+    fn checks_indices(&self) -> bool {
+        match self.style.is_portable {
+            true => self.dialect.guarantees.index_check,
+            false => self.dialect.always_checks_indices || self.program.bounds_checks,
+        }
     }
 }
 

@@ -22,6 +22,11 @@ const REFERENCE_LEAVES: &Expressions = &[(1, Generator::new_literal), (20, Gener
 impl Generator {
     /// Chooses few enough types that variables often share one, and so may be aliases.
     pub(super) fn plan_references(&mut self) {
+        let row = Type::array(Type::I64, self.sizes[0]);
+        if !self.dialect.has_structs {
+            self.reference_types = vec![row.clone(), row.clone(), Type::array(row, 2), Type::Text];
+            return;
+        }
         let mut width = 0;
         for id in 0..self.dice.among(2..=3) as usize {
             // Structs of the same width are subtypes of one another.
@@ -29,7 +34,6 @@ impl Generator {
             self.program.structs.push(Shape { id, width });
         }
         let structs: Vec<Type> = self.program.structs.iter().map(|shape| Type::Struct(*shape)).collect();
-        let row = Type::array(Type::I64, self.sizes[0]);
         let pointer = self.plan_pointer_targets(&structs);
         let mut types = vec![row.clone(), row.clone(), Type::array(row, 2), Type::Text, pointer];
         types.extend(self.dice.any(&self.pointer_targets).map(|target| target.ty.clone()));
@@ -120,15 +124,17 @@ impl Generator {
     pub(super) fn new_array(&mut self, ty: &Type, depth: u32) -> Option<Expr> {
         let Type::Array(element, least) = ty else { return None };
         require(self.affordable(10) >= *least)?;
-        let lengths = match self.takes_chance() {
+        let lengths = match self.takes_chance() && !self.style.is_portable {
             true => Interval { low: -1, count: least + 2 },
             false => Interval { low: *least, count: self.dice.pick(&[1, 1, 4]) },
         };
         let length =
             if lengths.count == 1 { self.exactly(&Type::I64, *least) } else { self.within(&Type::I64, lengths, 1) };
-        if (element.is_scalar() || matches!(**element, Type::Nullable(_))) && self.dice.percent(30) {
+        let has_default = element.is_scalar() || matches!(**element, Type::Nullable(_));
+        if has_default && (self.dice.percent(30) || !self.dialect.has_structs) {
             return Some(Expr::new(ty.clone(), Form::DefaultArray, [length]));
         }
+        require(self.dialect.has_structs)?;
         let (index, outer) = (self.fresh_name('i'), self.position);
         self.position.repeats *= lengths.high();
         let value = self.scoped(|this| {

@@ -136,7 +136,9 @@ impl Generator {
     fn print(&mut self) -> Option<()> {
         require(self.position.repeats <= 20)?;
         let values = if self.dice.percent(30) {
-            (0..self.dice.among(2..=12)).map(|_| self.variable(&Type::is_scalar)).collect::<Option<_>>()?
+            (0..self.dice.among(2..=if self.style.is_portable { 5 } else { 12 }))
+                .map(|_| self.variable(&Type::is_scalar))
+                .collect::<Option<_>>()?
         } else {
             let ty = if self.dialect.has_references && self.dice.percent(40) { Type::Text } else { self.scalar_type() };
             vec![self.any_expression(&ty)]

@@ -8,6 +8,7 @@ use crate::tree::Operator::*;
 use crate::tree::{Expr, Statement};
 
 pub fn any(kernel: &mut Kernel) -> Option<()> {
+    require(!kernel.style.is_portable)?;
     let shapes = [invariants, invariants, live_values, globals, arrays, long_body, deep_nest, call_chain, joins, exits];
     kernel.dice.pick(&shapes)(kernel)
 }
@@ -32,7 +33,8 @@ fn invariants(kernel: &mut Kernel) -> Option<()> {
             for some in products.chunks(8) {
                 kernel.set(&total, some.iter().fold(&total + 1, |total, product| total * product));
             }
-            let index = kernel.temporary(dividend.apply(if kernel.dialect.has(Remainder) { Remainder } else { BitAnd }, &divisor));
+            let index = kernel
+                .temporary(dividend.apply(if kernel.dialect.has(Remainder) { Remainder } else { BitAnd }, &divisor));
             // The compiler cannot tell that the sum is large wherever the index is.
             let is_valid = (&index + kernel.modulo(&flags.cell(i), 2)).below(8);
             kernel.when(is_valid, |kernel| kernel.modify(&table.cell(&index), Add, 1))
@@ -47,7 +49,11 @@ fn live_values(kernel: &mut Kernel) -> Option<()> {
     kernel.count(&count.expr, |kernel, i| {
         for _ in 0..many(kernel, 40) {
             let (total, term) = (kernel.accumulator(&ty), numbers.cell(i) * kernel.number(&ty) + kernel.number(&ty));
-            if kernel.dice.percent(80) { kernel.modify(&total, Add, term) } else { kernel.improve(&total, Less, term) };
+            if kernel.dice.percent(80) {
+                kernel.modify(&total, Add, term)
+            } else {
+                kernel.improve(&total, Less, term)
+            };
         }
     })
 }
@@ -140,7 +146,8 @@ fn joins(kernel: &mut Kernel) -> Option<()> {
     let (ty, count) = (kernel.integer_type(), kernel.extent(0, 6));
     let variables: Vec<_> = (0..many(kernel, 70)).map(|_| kernel.accumulator(&ty)).collect();
     kernel.count(&count.expr, |kernel, i| {
-        let tests = (0..many(kernel, 40)).map(|_| (kernel.dice.pick(&variables) + i).differs(kernel.dice.among(0..=60)));
+        let tests =
+            (0..many(kernel, 40)).map(|_| (kernel.dice.pick(&variables) + i).differs(kernel.dice.among(0..=60)));
         let condition = tests.reduce(|all, test| all.binary(And, test))?;
         kernel.either(
             condition,

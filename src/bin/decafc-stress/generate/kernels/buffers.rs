@@ -1,7 +1,6 @@
 //! The arrays that a kernel works on, and what they hold at first.
 
 use super::super::Generator;
-use super::super::dice::Dice;
 use super::super::intervals::Interval;
 use super::super::loops::Course;
 use super::inputs::Extent;
@@ -20,7 +19,11 @@ pub enum Contents {
 }
 
 impl Contents {
-    pub fn any(dice: &Dice) -> Self {
+    pub fn any(generator: &Generator) -> Self {
+        let dice = &generator.dice;
+        if generator.style.is_portable {
+            return Self::Within(Interval { low: dice.pick(&[0, -8]), count: dice.pick(&[16, 100]) });
+        }
         let (low, count) = dice.pick(&[(0, 4), (0, 16), (-8, 16), (0, 256), (-128, 512), (-30_000, 65_536)]);
         match dice.among(1..=10) {
             1 => Self::Extremes,
@@ -89,7 +92,8 @@ impl Kernel<'_> {
 
     /// A reckless program now and then gets a shorter one, so that a check fails part of the way through a loop.
     pub(super) fn buffer(&mut self, element: &Type, length: i64, contents: Contents, is_written: bool) -> Expr {
-        let slack = if self.takes_chance_with_index() { -self.dice.among(1..=9) } else { self.dice.pick(&[0, 0, 1, 9]) };
+        let slack =
+            if self.takes_chance_with_index() { -self.dice.among(1..=9) } else { self.dice.pick(&[0, 0, 1, 9]) };
         let ty = Type::array(element.clone(), (length + slack).max(1));
         let is_local = self.dialect.has_local_arrays && self.dice.percent(15);
         let array = if is_local {
@@ -109,7 +113,7 @@ impl Kernel<'_> {
 
     /// The rows of a flat one may have gaps between them, or overlap.
     pub(super) fn grid(&mut self, element: &Type, rows: &Extent, columns: &Extent, is_written: bool) -> Grid {
-        if self.dialect.has_references && self.dice.percent(55) {
+        if self.dialect.has_structs && self.dice.percent(55) {
             let row = Type::array(element.clone(), columns.most());
             return Grid { array: self.buffer(&row, rows.most(), self.contents, is_written), pitch: None };
         }
@@ -117,7 +121,8 @@ impl Kernel<'_> {
             1..=2 => (Expr::constant(&self.int(), columns.most()), columns.most()),
             3..=4 => {
                 let gaps = self.per_call(|kernel| kernel.dice.pick(&[0, 1, 3, -1, -1, -2, -5, -100]));
-                let pitches: Vec<_> = columns.values.iter().zip(gaps).map(|(width, gap)| (width + gap).max(0)).collect();
+                let pitches: Vec<_> =
+                    columns.values.iter().zip(gaps).map(|(width, gap)| (width + gap).max(0)).collect();
                 (self.input(&self.int(), &pitches), columns.most() + 3)
             }
             _ => (columns.expr.clone(), columns.most()),
@@ -131,7 +136,7 @@ impl Generator {
     /// Declares the local `array`, with a value in every element.
     pub(super) fn declare_filled(&mut self, array: &Expr, contents: Contents) {
         let Form::Variable(name) = array.form else { unreachable!("an array is declared by name") };
-        if self.dialect.has_references {
+        if self.dialect.has_structs {
             let value = self.computed_array(&array.ty, contents, None);
             self.emit(Statement::Declare(Declaration { name, value }));
         } else {
@@ -177,10 +182,5 @@ impl Generator {
             Some(Interval { low, count }) => self.modulo(&mixed, count).cast(ty) + low,
             None => mixed.cast(ty) * (self.dice.bits() as i64 | 1),
         }
-    }
-
-    /// Takes a number that is not negative to one below `count`, with whatever the language has.
-    pub(super) fn modulo(&self, value: &Expr, count: i64) -> Expr {
-        if self.dialect.has(Remainder) { value % count } else { value.apply(BitAnd, (1 << count.ilog2()) - 1) }
     }
 }

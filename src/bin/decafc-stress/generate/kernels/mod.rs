@@ -58,7 +58,7 @@ const SHAPES: &[(i64, Shape)] = &[
 const INTERFERENCE_BUDGET: i64 = 5_000;
 
 /// The kernel being written.
-pub struct Kernel<'g> {
+struct Kernel<'g> {
     generator: &'g mut Generator,
     /// How many times the entry point calls it.
     calls: usize,
@@ -91,14 +91,14 @@ impl DerefMut for Kernel<'_> {
 impl Generator {
     /// Adds a kernel to the program, and returns the plan for calling it.
     pub(super) fn kernel(&mut self, global_checksum: &Expr) -> Trial {
-        let (first_name, muted_rows) = (self.names_used, self.muted_rows);
+        let muted_rows = self.muted_rows;
         // A loop with a little of everything is never transformed, so a kernel does without half of the rows or more.
         self.muted_rows = self.dice.bits() | (self.dice.bits() & self.dice.pick(&[0, u64::MAX]));
-        self.routine = Routine { budget: i64::MAX, ..Routine::default() };
+        self.routine = Routine { result: Some(global_checksum.ty.clone()), budget: i64::MAX, ..Routine::default() };
         let mut kernel = Kernel {
             calls: self.dice.pick(&[1, 2, 3, 3, 4]),
             constancy: self.dice.pick(&[0, 30, 30, 60, 100]),
-            contents: Contents::any(&self.dice),
+            contents: Contents::any(self),
             ports: Vec::new(),
             buffers: Vec::new(),
             prologue: Block::new(),
@@ -111,8 +111,8 @@ impl Generator {
         self.muted_rows = muted_rows;
 
         let parameters: Vec<_> = ports.iter().filter_map(Port::parameter).collect();
-        let (id, names) = (self.program.functions.len(), first_name..self.names_used);
-        let function = Function { id, parameters, result: global_checksum.ty.clone(), body, names };
+        let id = self.program.functions.len();
+        let function = Function::new(id, parameters, global_checksum.ty.clone(), body);
         let callee = Expr::new(function.ty(), Form::Function(id), []);
         self.program.functions.push(function);
         Trial { callee, calls, ports, buffers, digests_buffers: !digests_buffers }

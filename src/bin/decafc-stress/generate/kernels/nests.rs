@@ -10,7 +10,7 @@ use crate::tree::Operator::*;
 fn extents<const N: usize>(kernel: &mut Kernel, least: i64) -> [Extent; N] {
     let mut sizes = vec![if N == 2 { 10 } else { 6 }; N];
     sizes[0] = kernel.dice.pick(if N == 2 { &[12, 20, 40, 70] } else { &[6, 12, 20, 38] });
-    if kernel.calls == 1 && kernel.dice.percent(5) {
+    if kernel.calls == 1 && kernel.strays(5) {
         sizes = [70, 70, 5][..N].to_vec();
     }
     let sizes = kernel.dice.shuffled(sizes);
@@ -106,7 +106,8 @@ pub fn matrix_product(kernel: &mut Kernel) -> Option<()> {
     let order = if kernel.dice.percent(50) { vec![0, 1, 2] } else { kernel.dice.shuffled(vec![0, 1, 2]) };
     level(kernel, &sizes[order[0]], 0, None, |kernel, first| {
         level(kernel, &sizes[order[1]], 0, Some(&first), |kernel, second| {
-            let (i, j) = if order[0] == 0 { (&first.counter, &second.counter) } else { (&second.counter, &first.counter) };
+            let (i, j) =
+                if order[0] == 0 { (&first.counter, &second.counter) } else { (&second.counter, &first.counter) };
             let (cell, zero) = (product.cell(i, j), Expr::constant(&ty, 0));
             let mut subtotal = None;
             match kernel.dice.among(1..=5) {
@@ -147,7 +148,8 @@ pub fn convolution(kernel: &mut Kernel) -> Option<()> {
                     if margin > 0 {
                         return kernel.modify(&sum, Add, term);
                     }
-                    let tests = [row.at_least(0), row.below(&rows.expr), column.at_least(0), column.below(&columns.expr)];
+                    let tests =
+                        [row.at_least(0), row.below(&rows.expr), column.at_least(0), column.below(&columns.expr)];
                     let is_inside = tests.into_iter().reduce(|all, test| all.binary(And, test))?;
                     kernel.when(is_inside, |kernel| kernel.modify(&sum, Add, term))
                 })

@@ -3,7 +3,7 @@
 use super::super::require;
 use super::Kernel;
 use crate::tree::Operator::*;
-use crate::tree::{Expr, Form, Statement, Type};
+use crate::tree::{Expr, Form, Type};
 
 /// The objects of one type that a trip can name.
 struct Objects {
@@ -34,7 +34,7 @@ const STEPS: &[(i64, Step)] = &[
 ];
 
 pub fn objects(kernel: &mut Kernel) -> Option<()> {
-    require(kernel.dialect.has_references)?;
+    require(kernel.dialect.has_structs && !kernel.program.structs.is_empty())?;
     let has_number = |width: usize| kernel.program.fields[..width].contains(&Type::I64);
     let shape = kernel.dice.any(kernel.program.structs.iter().copied().filter(|shape| has_number(shape.width)));
     let ty = match shape.filter(|_| kernel.dice.percent(55)) {
@@ -188,7 +188,7 @@ fn pass_to_helper(kernel: &mut Kernel, objects: &mut Objects) -> Option<()> {
         if let Some(global) = objects.keepers.iter().find(is_global).filter(|_| kernel.dice.percent(50)) {
             kernel.set(global, own.any(kernel));
         }
-        kernel.emit(Statement::Return(Some(own.any(kernel))))
+        kernel.answer(own.any(kernel))
     });
     let outcome = kernel.temporary(helper.call([objects.any(kernel), objects.counter.clone()]));
     objects.names.push(outcome);

@@ -46,7 +46,7 @@ pub fn recurrences(kernel: &mut Kernel) -> Option<()> {
     let (depth, most_trips) = kernel.dice.pick(&[(1, 20), (1, 100), (1, 100), (2, 16), (2, 20), (DEEPEST_NEST, 7)]);
     let degree = kernel.dice.among(1..=3);
     let nest = Nest { totals, invariants, counters: Vec::new(), triangle: None, depth, most_trips, degree };
-    if kernel.dice.percent(4) { long_loop(kernel, &nest) } else { any_loop(kernel, &nest) }
+    if kernel.strays(4) { long_loop(kernel, &nest) } else { any_loop(kernel, &nest) }
 }
 
 /// So many trips that the product of two or three of them overflows 32 bits, before a formula divides it.
@@ -56,7 +56,8 @@ fn long_loop(kernel: &mut Kernel, nest: &Nest) -> Option<()> {
     counts[0] = trips + kernel.dice.among(0..=600);
     let limit = kernel.input(&kernel.int(), &counts);
     kernel.count(&limit, |kernel, counter| {
-        let power = (1..kernel.dice.among(1..=degree)).fold(counter.clone().cast(&nest.totals[0].ty), |x, _| x * counter);
+        let power =
+            (1..kernel.dice.among(1..=degree)).fold(counter.clone().cast(&nest.totals[0].ty), |x, _| x * counter);
         kernel.modify(&nest.totals[0], Add, power)
     })
 }
@@ -217,7 +218,8 @@ fn feed_back(kernel: &mut Kernel, nest: &Nest) -> Option<()> {
     let (total, term) = nest.total_and_term(kernel);
     let other = kernel.dice.pick(&nest.totals);
     let narrowed = total.clone().cast(&kernel.int()).cast(&total.ty);
-    let choices = [&term - &total, &total * 3 + &term, &total + &total, &total * &term, &total + other, narrowed + term];
+    let choices =
+        [&term - &total, &total * 3 + &term, &total + &total, &total * &term, &total + other, narrowed + term];
     kernel.set(&total, kernel.dice.pick(&choices))
 }
 
@@ -249,8 +251,7 @@ fn unused_check(kernel: &mut Kernel, nest: &Nest) -> Option<()> {
         let pole = if can_fail { kernel.input_among(&counter.ty, 0..=nest.most_trips) } else { &counter * 2 + 1 };
         Expr::constant(&counter.ty, 100) / (&counter - pole)
     } else {
-        let is_checked = kernel.dialect.always_checks_indices || kernel.program.bounds_checks;
-        let length = if can_fail && is_checked { nest.most_trips / 2 } else { nest.most_trips + 1 };
+        let length = if can_fail && kernel.checks_indices() { nest.most_trips / 2 } else { nest.most_trips + 1 };
         kernel.source(&counter.ty, length).at(counter.cast(&kernel.int()))
     };
     kernel.temporary(value);

@@ -91,7 +91,8 @@ pub fn sieve(kernel: &mut Kernel) -> Option<()> {
     let marks = kernel.target(&ty, limit.most());
     kernel.walk(kernel.dice.among(1..=2), &limit.expr, 1, |kernel, factor| {
         let start = kernel.dice.pick(&[factor * factor, factor * 2, factor.clone()]);
-        let header = Header { start, offset: 0, test: Less, limit: limit.expr.clone(), advance: Add, stride: factor.clone() };
+        let header =
+            Header { start, offset: 0, test: Less, limit: limit.expr.clone(), advance: Add, stride: factor.clone() };
         let mark = |kernel: &mut Kernel, multiple: &Expr| match ty {
             Type::Bool => kernel.set(&marks.cell(multiple), 0),
             _ => kernel.modify(&marks.cell(multiple), Add, factor),

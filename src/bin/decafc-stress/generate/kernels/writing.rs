@@ -193,12 +193,12 @@ impl Kernel<'_> {
         result: &Type,
         write: impl FnOnce(&mut Self, &[Expr]) -> T,
     ) -> Expr {
-        let (callee, first_name) = (self.next_helper(0, types, result), self.names_used);
+        let callee = self.next_helper(0, types, result);
         let parameters: Vec<_> = types.iter().map(|ty| (self.fresh_name('p'), ty.clone())).collect();
         let variables: Vec<_> = parameters.iter().map(|(name, ty)| Expr::variable(*name, ty)).collect();
         let body = self.block(|kernel| _ = write(kernel, &variables));
-        let (id, names) = (self.program.functions.len(), first_name..self.names_used);
-        self.program.functions.push(Function { id, parameters, result: result.clone(), body, names });
+        let function = Function::new(self.program.functions.len(), parameters, result.clone(), body);
+        self.program.functions.push(function);
         callee
     }
 

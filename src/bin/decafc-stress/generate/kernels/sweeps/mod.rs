@@ -49,7 +49,7 @@ impl Sweep {
 }
 
 pub fn sweep(kernel: &mut Kernel) -> Option<()> {
-    let most_trips = if kernel.dice.percent(1) { 1_100 } else { kernel.dice.pick(&[20, 45, 45, 80, 110]) };
+    let most_trips = if kernel.strays(1) { 1_100 } else { kernel.dice.pick(&[20, 45, 45, 80, 110]) };
     let margin = kernel.dice.pick(&[0, 0, 0, 1, 1, 2, 4, 9, 34]);
     let extent = kernel.extent(2 * margin, most_trips);
     let from = match kernel.dice.percent(20) {

@@ -12,7 +12,8 @@ pub fn sum(kernel: &mut Kernel, sweep: &mut Sweep) -> Option<()> {
 /// Adds to a new sum, or to one that another statement adds to as well.
 pub fn add(kernel: &mut Kernel, sweep: &mut Sweep, term: Expr) -> Option<()> {
     let total = kernel.dice.any(&sweep.sums).filter(|_| kernel.dice.percent(60)).cloned().unwrap_or_else(|| {
-        let total = kernel.accumulator(&if kernel.dice.percent(70) { sweep.lane.clone() } else { kernel.integer_type() });
+        let total =
+            kernel.accumulator(&if kernel.dice.percent(70) { sweep.lane.clone() } else { kernel.integer_type() });
         sweep.sums.push(total.clone());
         // A sum that is looked at on the way is a prefix sum.
         sweep.temporaries.extend(kernel.dice.percent(6).then(|| total.clone()));
@@ -113,8 +114,9 @@ pub fn second_counter(kernel: &mut Kernel, sweep: &mut Sweep) -> Option<()> {
         return kernel.modify(&second, Add, step);
     }
     // Outer loops may run this one several times.
-    let trips = if sweep.axes.len() == 1 { 3 * most } else { sweep.axes.iter().map(|axis| axis.extent.most()).product() };
-    let (step, value) = (kernel.dice.pick(&[1, 1, 2, -1]), sweep.value(kernel, 1));
+    let trips =
+        if sweep.axes.len() == 1 { 3 * most } else { sweep.axes.iter().map(|axis| axis.extent.most()).product() };
+    let (step, value) = (kernel.dice.pick(&[1_i64, 1, 2, -1]), sweep.value(kernel, 1));
     let array = kernel.target(&sweep.lane, trips * step.abs());
     let next = kernel.result(Expr::constant(&kernel.int(), if step > 0 { 0 } else { trips - 1 }));
     kernel.set(&array.cell(&next), value);

@@ -75,7 +75,11 @@ fn temporary(kernel: &mut Kernel, sweep: &mut Sweep) -> Option<()> {
 }
 
 /// Declares a temporary, lets `adjust` change it, and goes on to use it.
-fn adjusted(kernel: &mut Kernel, sweep: &mut Sweep, adjust: impl FnOnce(&mut Kernel, &Expr) -> Option<()>) -> Option<()> {
+fn adjusted(
+    kernel: &mut Kernel,
+    sweep: &mut Sweep,
+    adjust: impl FnOnce(&mut Kernel, &Expr) -> Option<()>,
+) -> Option<()> {
     let value = sweep.any_value(kernel);
     let variable = kernel.temporary(value);
     adjust(kernel, &variable);
@@ -197,7 +201,8 @@ fn compact(kernel: &mut Kernel, sweep: &mut Sweep) -> Option<()> {
 /// A histogram, in which neighbouring trips often meet the same element.
 fn scatter(kernel: &mut Kernel, sweep: &mut Sweep) -> Option<()> {
     let length = kernel.dice.among(2..=16);
-    let (cell, value) = (kernel.target(&sweep.lane, length).at(sweep.indirect_index(kernel, length)), sweep.value(kernel, 0));
+    let (cell, value) =
+        (kernel.target(&sweep.lane, length).at(sweep.indirect_index(kernel, length)), sweep.value(kernel, 0));
     kernel.modify(&cell, Add, value)
 }
 

@@ -22,8 +22,17 @@ pub struct Stream {
 #[derive(Clone)]
 enum Layout {
     /// Each trip has `group` elements to itself from `index` on, as a pixel has its colours.
-    Line { array: Expr, index: Expr, group: i64, margin: i64 },
-    Table { grid: Grid, row: Box<Axis>, column: Box<Axis> },
+    Line {
+        array: Expr,
+        index: Expr,
+        group: i64,
+        margin: i64,
+    },
+    Table {
+        grid: Grid,
+        row: Box<Axis>,
+        column: Box<Axis>,
+    },
 }
 
 impl Axis {
@@ -62,7 +71,11 @@ fn displaced(kernel: &mut Kernel, index: &Expr, margin: i64) -> Expr {
 
 impl Stream {
     /// A few that `make` gives, of which the first is written and has elements of type `lane`.
-    pub fn several(kernel: &mut Kernel, lane: &Type, mut make: impl FnMut(&mut Kernel, &Type, bool) -> Self) -> Vec<Self> {
+    pub fn several(
+        kernel: &mut Kernel,
+        lane: &Type,
+        mut make: impl FnMut(&mut Kernel, &Type, bool) -> Self,
+    ) -> Vec<Self> {
         let mixes_widths = kernel.dice.percent(30);
         let mut streams = vec![make(kernel, lane, true)];
         for _ in 0..kernel.dice.pick(&[0, 1, 1, 2, 2, 3]) {

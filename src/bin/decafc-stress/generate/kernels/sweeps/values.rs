@@ -71,7 +71,8 @@ impl Sweep {
     }
 
     pub(super) fn condition(&self, kernel: &mut Kernel) -> Expr {
-        let test = kernel.dice.pick(if kernel.dice.percent(75) { &Operator::ORDERINGS[..] } else { &Operator::EQUALITIES });
+        let test =
+            kernel.dice.pick(if kernel.dice.percent(75) { &Operator::ORDERINGS[..] } else { &Operator::EQUALITIES });
         match kernel.dice.among(1..=20) {
             1..=2 => kernel.invariant_condition(),
             3..=5 => self.condition_on_counter(kernel),
