@@ -13,6 +13,11 @@ const COMPILER_VARIABLE: &str = "DECAFC_RUNTIME_CC";
 fn main() -> ExitCode {
     println!("cargo::rerun-if-changed=runtime-c");
     println!("cargo::rerun-if-env-changed={COMPILER_VARIABLE}");
+    // Frames are larger without optimisation, and `src/stack.rs` allows for that.
+    println!("cargo::rustc-check-cfg=cfg(optimized)");
+    if std::env::var("OPT_LEVEL").is_ok_and(|level| level != "0") {
+        println!("cargo::rustc-cfg=optimized");
+    }
     let is_native = std::env::var("HOST").is_ok_and(|host| host.starts_with("x86_64") && host.contains("linux"));
     let default = if is_native { "cc" } else { "x86_64-linux-gnu-gcc" };
     let compiler = std::env::var(COMPILER_VARIABLE).unwrap_or_else(|_| default.to_owned());

@@ -12,7 +12,7 @@ pub enum Error {
     Program(Diagnostics),
     /// The options do not make sense, or not for this program.
     Options(String),
-    /// This machine lacks something, such as the C library that an executable is linked against.
+    /// This machine lacks something, such as room for a stack, or the C library to link an executable against.
     Host(String),
 }
 

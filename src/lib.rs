@@ -32,6 +32,9 @@ mod parallel;
 mod pipeline;
 mod regalloc;
 mod source;
+mod stack;
+#[doc(hidden)]
+pub mod system;
 mod timings;
 mod x64;
 
@@ -71,5 +74,7 @@ fn compile_on_deep_stack(bytes: &[u8], options: &Options, timings: &mut Timings)
     if let Some(pass) = &options.last_pass {
         opt::check_last_pass(pass, options).map_err(Error::Options)?;
     }
-    stacker::grow(parallel::STACK_BYTES, || pipeline::run(bytes, options, timings))
+    let stack_bytes = stack::bytes_for(bytes.len());
+    system::on_own_stack(stack_bytes, || pipeline::run(bytes, options, timings))
+        .map_err(|_| Error::Host(format!("out of memory: no room for a stack of {} KiB", stack_bytes >> 10)))?
 }

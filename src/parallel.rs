@@ -3,14 +3,10 @@
 use std::num::NonZeroUsize;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::thread;
 
+use crate::system;
 use crate::timings::Timings;
 
-/// Enough for the deepest nesting that the parsers allow, in an unoptimised build. Untouched pages cost nothing.
-pub const STACK_BYTES: usize = 64 << 20;
-/// More gain little, and each takes address space for its stack and its heap.
-const MAX_THREADS: usize = 16;
 /// The size of a thread's unit of work, in bytes of source and in instructions.
 pub const BATCH_BYTES: usize = 32 << 10;
 pub const BATCH_INSTS: usize = 4 << 10;
@@ -52,36 +48,12 @@ pub fn map<T: Send>(
     timings: &mut Timings,
     work: impl Fn(&mut Jobs<T>, &mut Timings) + Sync,
 ) -> Vec<T> {
-    let useful = (count / BATCHES_PER_THREAD).min(MAX_THREADS);
-    let allowed = || threads.or_else(|| thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
-    let threads = if useful > 1 { useful.min(allowed()) } else { 1 };
+    let threads = system::affordable_threads(count / BATCHES_PER_THREAD, threads, (count * BATCH_BYTES) as u64);
     let next = AtomicUsize::new(0);
-    let thread_main = |mut timings: Timings| {
-        let mut jobs = Jobs { next: &next, count, done: Vec::new() };
+    let outcomes = system::on_threads(threads.get(), || {
+        let (mut jobs, mut timings) = (Jobs { next: &next, count, done: Vec::new() }, timings.fork());
         work(&mut jobs, &mut timings);
         (jobs.done, timings)
-    };
-    let outcomes: Vec<_> = thread::scope(|scope| {
-        // A thread that cannot be started leaves its share to the others.
-        let spawn = |_| {
-            let (home, timings) = (current_core(), timings.fork());
-            let other_main = move || {
-                leave_core(home);
-                thread_main(timings)
-            };
-            thread::Builder::new()
-                .stack_size(STACK_BYTES)
-                .spawn_scoped(scope, other_main)
-                .ok()
-                .inspect(|_| thread::yield_now())
-        };
-        let others: Vec<_> = (1..threads).map_while(spawn).collect();
-        let own = thread_main(timings.fork());
-        others
-            .into_iter()
-            .map(|other| other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-            .chain([own])
-            .collect()
     });
     let mut results = Vec::with_capacity(count);
     for (done, spent) in outcomes {
@@ -91,26 +63,3 @@ pub fn map<T: Send>(
     results.sort_unstable_by_key(|&(number, _)| number);
     results.into_iter().map(|(_, result)| result).collect()
 }
-
-#[cfg(target_os = "linux")]
-use rustix::thread::sched_getcpu as current_core;
-
-/// Moves this thread off its parent's core. A scheduler may leave it there for longer than a compilation takes.
-#[cfg(target_os = "linux")]
-fn leave_core(home: usize) {
-    use rustix::thread::{sched_getaffinity, sched_setaffinity};
-    if let (true, Ok(allowed)) = (current_core() == home, sched_getaffinity(None)) {
-        let mut elsewhere = allowed;
-        elsewhere.unset(home);
-        // A failure only costs time.
-        _ = sched_setaffinity(None, &elsewhere).and_then(|()| sched_setaffinity(None, &allowed));
-    }
-}
-
-#[cfg(not(target_os = "linux"))]
-fn current_core() -> usize {
-    0
-}
-
-#[cfg(not(target_os = "linux"))]
-fn leave_core(_: usize) {}

@@ -1,9 +1,7 @@
 //! Files and streams that cannot be read or written. No failure may lose anything.
 
-use std::os::unix::process::ExitStatusExt;
-
 use crate::samples::{HELLO, MISTAKEN, many_functions};
-use crate::support::{Folder, assert_has};
+use crate::support::{Folder, assert_has, has_namespaces};
 
 const OLD: &[u8] = b"the output of an earlier run";
 
@@ -53,16 +51,50 @@ fn a_refused_program_leaves_the_old_output() {
 #[test]
 fn a_write_that_runs_out_of_room_leaves_the_old_output_and_no_litter() {
     let folder = with_old_output();
-    assert_has(&folder.errors("trap '' XFSZ; ulimit -f 1; decafc a.dcf", 2), &["cannot write `a.o`"]);
+    assert_has(&folder.errors("ulimit -f 1; decafc a.dcf", 2), &["cannot write `a.o`"]);
     assert_eq!(folder.read("a.o"), OLD);
     assert_eq!(folder.names(), ["a.dcf", "a.o"]);
 }
 
 #[test]
-fn a_kill_in_the_middle_of_a_write_leaves_the_old_output() {
-    let folder = with_old_output();
-    assert_eq!(folder.run("ulimit -c 0; ulimit -f 1; exec decafc a.dcf").status.signal(), Some(libc::SIGXFSZ));
-    assert_eq!(folder.read("a.o"), OLD);
+fn a_descriptor_is_written_where_it_stands() {
+    let folder = Folder::with("a.dcf", HELLO);
+    let object = folder.compile("-c a.dcf");
+    for path in ["/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"] {
+        folder.output(&format!("{{ printf '<'; decafc a.dcf -c -o {path}; printf '>'; }} > out"));
+        folder.output(&format!("decafc a.dcf -c -o {path} >> out"));
+        assert!(folder.read("out") == [b"<", &object[..], b">", &object].concat(), "{path}");
+    }
+    folder.output("exec 3> gone 4< gone && rm gone && decafc a.dcf -c -o /dev/fd/3 && cat <&4 > out");
+    assert!(folder.read("out") == object);
+    assert_eq!(folder.names(), ["a.dcf", "out"]);
+}
+
+#[test]
+fn a_file_that_cannot_be_renamed_over_is_written_in_place() {
+    if !has_namespaces() {
+        return;
+    }
+    let mount_point = "mount --bind real kept/out";
+    let read_only_folder = "mount --bind kept kept && mount -o remount,bind,ro kept && mount --bind real kept/out";
+    for setup in [mount_point, read_only_folder] {
+        for old in [OLD.to_vec(), OLD.repeat(10_000)] {
+            let folder = Folder::with("a.dcf", HELLO);
+            folder.write("real", &old);
+            folder.write("kept/out", "");
+            let script = |limit| format!("unshare -rm sh -c '{setup} && {limit} decafc a.dcf -o kept/out'");
+            assert_has(&folder.errors(&script("ulimit -f 1 &&"), 2), &["cannot write"]);
+            assert!(folder.read("real") == old);
+            assert_eq!(folder.output(&format!("{} && ./real && ls -A kept", script(""))), "hello\nout\n");
+            assert!(folder.read("real") == folder.compile("a.dcf"));
+        }
+    }
+}
+
+#[test]
+fn a_circle_of_links_is_an_error() {
+    let errors = Folder::with("a.dcf", HELLO).errors("ln -s b a && ln -s a b && decafc a.dcf -o a", 2);
+    assert_has(&errors, &["cannot write `a`", "symbolic links"]);
 }
 
 #[test]

@@ -12,6 +12,7 @@ mod executables;
 mod files;
 mod flat_programs;
 mod gdb;
+mod hosts;
 mod library;
 mod limits;
 mod linking;

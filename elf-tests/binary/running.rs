@@ -2,8 +2,8 @@
 
 use std::os::unix::process::ExitStatusExt;
 
-use crate::samples::{ALL, MISTAKEN};
-use crate::support::{Folder, assert_has};
+use crate::samples::{ALL, FAILING, HELLO, MISTAKEN};
+use crate::support::{Folder, assert_has, has_namespaces, has_program, is_permitted};
 
 #[test]
 fn it_leaves_no_file() {
@@ -30,14 +30,69 @@ fn stdin_is_the_programs() {
 
 #[test]
 fn a_signal_is_passed_through() {
-    // Rust ignores SIGPIPE, and the program must not inherit that.
-    for signal in [libc::SIGTERM, libc::SIGPIPE] {
+    // decafc survives the last two, and the program must not inherit that.
+    for signal in [libc::SIGTERM, libc::SIGPIPE, libc::SIGXFSZ] {
         let folder = Folder::with("a.dcf", format!("import raise;\nvoid main() {{ raise({signal}); }}\n"));
-        assert_eq!(folder.run("exec decafc a.dcf --run").status.signal(), Some(signal));
+        assert_eq!(folder.run("ulimit -c 0; exec decafc a.dcf --run").status.signal(), Some(signal));
     }
 }
 
 #[test]
 fn a_program_with_errors_does_not_run() {
     assert_has(&Folder::with("a.dcf", MISTAKEN).errors("decafc a.dcf --run", 1), &["a.dcf:2:7"]);
+}
+
+#[test]
+fn it_needs_no_proc() {
+    if !has_namespaces() {
+        return;
+    }
+    let script = |setup: &str, name: &str| {
+        format!("exec unshare -rm sh -c 'mount -t tmpfs none /proc && {setup} TMPDIR=tmp exec decafc --run {name}'")
+    };
+    for setup in ["", "mount -t tmpfs -o noexec none tmp &&"] {
+        let folder = Folder::of(&FAILING);
+        folder.output("mkdir tmp");
+        FAILING.assert_runs(&folder, &script(setup, FAILING.name));
+        // One program kills itself, and the other the process that stands in for it.
+        for target in ["getpid", "getppid"] {
+            let body = format!("kill({target}(), {}); sleep(60);", libc::SIGTERM);
+            folder.write("a.dcf", format!("import kill; import sleep; import {target}; void main() {{ {body} }}"));
+            assert_eq!(folder.run(&script(setup, "a.dcf")).status.signal(), Some(libc::SIGTERM));
+        }
+        assert_eq!(folder.output("ls -A . tmp"), ".:\na.dcf\nfailing.decaf\ntmp\n\ntmp:\n");
+    }
+}
+
+/// The setting belongs to the test's own namespace of processes.
+#[test]
+fn it_works_where_files_in_memory_may_not_be_run() {
+    let script = |level, command| {
+        format!("unshare -pfm --mount-proc sh -c 'echo {level} > /proc/sys/vm/memfd_noexec && {command}'")
+    };
+    if is_permitted("a private vm.memfd_noexec", &script(1, "true")) {
+        for level in [1, 2] {
+            assert_eq!(Folder::with("a.dcf", HELLO).output(&script(level, "decafc a.dcf --run")), "hello\n");
+        }
+    }
+}
+
+/// An emulator is handed the path of the program, and opens it after the `exec`.
+#[test]
+fn the_path_of_the_program_can_be_opened_again() {
+    let source = "import getauxval; import open; import printf;\n\
+        void main() { printf(\"%d\", open(getauxval(31), 0)); }\n";
+    assert_eq!(Folder::with("a.dcf", source).output("decafc --lang mit18 a.dcf --run 3<&-"), "3");
+}
+
+#[test]
+fn valgrind_follows_into_the_program_and_names_its_functions() {
+    if has_program("valgrind") {
+        let source = "import malloc; import memset; import puts;\n\
+            void careless() { memset(malloc(4), 0, 8); }\nvoid main() { careless(); puts(\"done\"); }\n";
+        let script = "valgrind -q --trace-children=yes decafc --lang mit18 -O0 -g a.dcf --run";
+        let outcome = Folder::with("a.dcf", source).run(script);
+        assert_eq!(outcome.stdout, "done\n", "{outcome}");
+        assert_has(&outcome.stderr, &["Invalid write", "careless (a.dcf:2)"]);
+    }
 }

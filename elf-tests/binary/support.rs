@@ -15,7 +15,8 @@ pub const DECAFC: &str = env!("CARGO_BIN_EXE_decafc");
 pub const LEVELS: [&str; 3] = ["-O0", "-O1", "-O2"];
 
 /// Settings of the user's that would change what a test sees.
-const CLEARED_VARIABLES: [&str; 5] = ["NO_COLOR", "CLICOLOR", "CLICOLOR_FORCE", "DEBUGINFOD_URLS", "MAKEFLAGS"];
+const CLEARED_VARIABLES: [&str; 6] =
+    ["DECAFC_LANG", "NO_COLOR", "CLICOLOR", "CLICOLOR_FORCE", "DEBUGINFOD_URLS", "MAKEFLAGS"];
 
 pub struct Folder(TempDir);
 
@@ -113,15 +114,33 @@ pub fn is_available(tool: &str, probe: &str) -> bool {
     let outcome = Folder::new().run(probe);
     if !outcome.status.success() {
         assert!(std::env::var_os("DECAFC_REQUIRE_TOOLS").is_none(), "{tool} is missing: {outcome}");
-        // `eprintln!` would be captured, and a passing test's output is never shown.
-        let note = format!("{}: skipped, since {tool} is missing\n", std::thread::current().name().unwrap_or("test"));
-        std::io::stderr().write_all(note.as_bytes()).unwrap();
+        note_skipped(tool);
     }
     outcome.status.success()
 }
 
 pub fn has_program(name: &str) -> bool {
     is_available(name, &format!("command -v {name}"))
+}
+
+/// Whether a test can have mounts of its own. A container often forbids it, and no package can change that.
+pub fn has_namespaces() -> bool {
+    is_permitted("a mount namespace", "unshare -rm mount -t tmpfs none /proc")
+}
+
+/// As [`is_available`], for what the kernel may refuse. It is never required.
+pub fn is_permitted(what: &str, probe: &str) -> bool {
+    let is_permitted = Folder::new().run(probe).status.success();
+    if !is_permitted {
+        note_skipped(what);
+    }
+    is_permitted
+}
+
+fn note_skipped(what: &str) {
+    // `eprintln!` would be captured, and a passing test's output is never shown.
+    let note = format!("{}: skipped, since {what} is missing\n", std::thread::current().name().unwrap_or("test"));
+    std::io::stderr().write_all(note.as_bytes()).unwrap();
 }
 
 pub fn parse_elf(bytes: &[u8]) -> ElfFile64<'_, LittleEndian> {

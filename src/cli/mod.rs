@@ -2,14 +2,14 @@
 
 mod args;
 mod files;
-mod heap;
+mod memory;
 mod report;
-mod run;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
+use decafc::system::{self, FileIdentity};
 use decafc::{Compilation, Diagnostics, Error, Output};
 
 use self::args::{Args, CourseTarget, is_standard_stream};
@@ -37,7 +37,9 @@ impl From<Error> for Failure {
 }
 
 pub fn main() -> ExitCode {
+    system::prepare_process();
     let args = Args::parse();
+    memory::report_exhaustion_as(args.error_format);
     let outcome = match &args.file {
         Some(input) => compile(&args, input),
         None => describe_command(&args),
@@ -46,11 +48,11 @@ pub fn main() -> ExitCode {
         Ok(()) => ExitCode::SUCCESS,
         Err(Failure::Program(diagnostics)) => {
             report::diagnostics(&diagnostics, args.error_format);
-            ExitCode::from(1)
+            ExitCode::from(report::PROGRAM_ERRORS)
         }
         Err(Failure::Other(message)) => {
             report::failure(&message, args.error_format);
-            ExitCode::from(2)
+            ExitCode::from(report::OTHER_FAILURE)
         }
     }
 }
@@ -67,7 +69,12 @@ fn compile(args: &Args, input: &Path) -> Result<(), Failure> {
         Output::Executable => args.output.clone(),
         _ => Some(args.output.clone().unwrap_or_else(|| "-".into())),
     };
-    let source = files::read(input, destination.as_deref())?;
+    if let Some(path) = destination.as_deref().filter(|path| !is_standard_stream(path))
+        && FileIdentity::of(path).is_some_and(|output| Some(output) == files::input_identity(input))
+    {
+        return Err(format!("the output `{}` would overwrite the input", path.display()).into());
+    }
+    let source = files::read(input)?;
     let Compilation { output, warnings, .. } = if args.timings {
         let (compilation, timings) = decafc::compile_observed(&source, &options)?;
         report::to_stderr(&timings);
@@ -78,7 +85,10 @@ fn compile(args: &Args, input: &Path) -> Result<(), Failure> {
     warnings.inspect(|warnings| report::diagnostics(warnings, args.error_format));
     match destination {
         Some(path) => Ok(files::write(&path, &output, options.output == Output::Executable)?),
-        None if args.run => Err(run::execute(&output, stem(input).as_os_str(), &args.args).into()),
+        None if args.run => {
+            let error = system::execute(&output, stem(input).as_os_str(), &args.args);
+            Err(format!("cannot run the program: {}", files::cause(&error)).into())
+        }
         None => Ok(()),
     }
 }

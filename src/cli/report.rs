@@ -8,6 +8,11 @@ use serde_json::{Value, json};
 
 use super::args::ErrorFormat;
 
+/// The exit status if a program has errors.
+pub const PROGRAM_ERRORS: u8 = 1;
+/// The exit status after bad usage, a file that cannot be read or written, or a lack of memory.
+pub const OTHER_FAILURE: u8 = 2;
+
 /// There is nowhere to report a failure of this.
 pub fn to_stderr(text: &str) {
     _ = std::io::stderr().write_all(text.as_bytes());

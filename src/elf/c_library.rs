@@ -1,17 +1,18 @@
 //! Looks imports up in this machine's C library.
 
 use std::fs::File;
+use std::path::{Path, PathBuf};
 
 use object::read::elf::FileHeader;
 use object::{LittleEndian, ReadCache, elf};
 
 use super::error::LinkError;
+use crate::system::{self, Glibc};
 
 pub const NAME: &str = "libc.so.6";
-/// The x86-64 ABI fixes this path.
-pub const INTERPRETER: &str = "/lib64/ld-linux-x86-64.so.2";
-
-const FOLDERS: [&str; 6] =
+/// Where the x86-64 ABI puts the loader, and where that looks for the library.
+const USUAL_LOADER: &str = "/lib64/ld-linux-x86-64.so.2";
+const USUAL_FOLDERS: [&str; 6] =
     ["/lib/x86_64-linux-gnu", "/usr/lib/x86_64-linux-gnu", "/lib64", "/usr/lib64", "/usr/lib", "/lib"];
 const LE: LittleEndian = LittleEndian;
 
@@ -22,11 +23,30 @@ pub struct Export {
     pub version: Option<String>,
 }
 
+/// How an executable gets its C library.
+pub struct Loading {
+    pub loader: PathBuf,
+    /// The folder of the library, if the loader might not look there.
+    pub search_path: Option<PathBuf>,
+}
+
 /// Gives `None` for each name that the library lacks.
-pub fn look_up(names: &[&str]) -> Result<Vec<Option<Export>>, LinkError> {
-    let read = |folder| look_up_in(File::open(format!("{folder}/{NAME}")).ok()?, names);
-    FOLDERS.into_iter().find_map(read).ok_or_else(|| {
-        LinkError::Host(format!("an executable needs the x86-64 `{NAME}`, which is in none of {}", FOLDERS.join(", ")))
+///
+/// The library is the one that decafc itself runs on, which is known to work here. A build that runs on none, or on one
+/// for another processor, looks in the usual places.
+pub fn look_up(names: &[&str]) -> Result<(Loading, Vec<Option<Export>>), LinkError> {
+    let usual =
+        USUAL_FOLDERS.iter().map(|folder| Glibc { library: Path::new(folder).join(NAME), loader: USUAL_LOADER.into() });
+    let read = |Glibc { library, loader }| {
+        let exports = look_up_in(File::open(&library).ok()?, names)?;
+        let is_unusual = |folder: &&Path| !USUAL_FOLDERS.iter().any(|usual| folder == &Path::new(usual));
+        Some((Loading { loader, search_path: library.parent().filter(is_unusual).map(Path::to_owned) }, exports))
+    };
+    system::own_glibc().into_iter().chain(usual).find_map(read).ok_or_else(|| {
+        LinkError::Host(format!(
+            "an executable needs the `{NAME}` of x86-64 Linux, and this machine has none: \
+             write an object with `-c`, and link it with `cc` on a machine that has"
+        ))
     })
 }
 

@@ -1,5 +1,7 @@
 //! The tables that tell the dynamic loader what an executable imports.
 
+use std::path::Path;
+
 use object::elf::{self, SymbolInfo, VersionIndex};
 use object::write::elf::{Vernaux, Verneed};
 
@@ -14,11 +16,12 @@ pub struct Tables {
     symbol_versions: u32,
     needed_versions: u32,
     library_name: u32,
+    search_path: Option<u32>,
 }
 
 impl Tables {
     /// Import `n` becomes symbol `n + 1`.
-    pub fn write(file: &mut File, imports: &[(&str, Export)]) -> Self {
+    pub fn write(file: &mut File, imports: &[(&str, Export)], search_path: Option<&Path>) -> Self {
         let mut versions: Vec<&str> = imports.iter().filter_map(|(_, export)| export.version.as_deref()).collect();
         versions.sort_unstable();
         versions.dedup();
@@ -29,6 +32,7 @@ impl Tables {
 
         let mut strings = StringTable::new();
         let library_name = strings.add(c_library::NAME);
+        let search_path = search_path.map(|path| strings.add(path.as_os_str().as_encoded_bytes()));
         let symbols = file.section(".dynsym", encoder().dynsym_section_header(0, 1), |bytes| {
             encoder().null_symbol(bytes);
             for (name, export) in imports {
@@ -67,7 +71,7 @@ impl Tables {
             file.section(".dynstr", encoder().dynstr_section_header(), |bytes| bytes.extend_from_slice(&strings.0));
         file.headers[symbols as usize].sh_link = names;
         file.headers[needed_versions as usize].sh_link = names;
-        Self { symbols, names, hash, symbol_versions, needed_versions, library_name }
+        Self { symbols, names, hash, symbol_versions, needed_versions, library_name, search_path }
     }
 
     /// Appends the `.dynamic` section. Every import is bound at start-up, so that its slot can then be read-only.
@@ -91,9 +95,10 @@ impl Tables {
             (elf::DT_DEBUG, 0),
             (elf::DT_NULL, 0),
         ];
+        let search_path = self.search_path.map(|name| (elf::DT_RUNPATH, name.into()));
         let template = encoder().dynamic_section_header(self.names);
         file.section(".dynamic", template, |bytes| {
-            for (tag, value) in entries {
+            for (tag, value) in search_path.into_iter().chain(entries) {
                 encoder().dynamic(bytes, tag, value).expect("any entry fits a 64-bit file");
             }
         })

@@ -9,7 +9,7 @@ use object::write::elf::{ProgramHeader, Rel, SectionHeader};
 
 use super::dynamic::Tables;
 use super::file::{File, encoder};
-use crate::elf::c_library::{self, Export};
+use crate::elf::c_library::{self, Export, Loading};
 use crate::elf::eh_frame;
 use crate::elf::error::LinkError;
 use crate::elf::image::{Image, Place, Relocation, RelocationKind, Section};
@@ -29,9 +29,9 @@ struct Additions {
 }
 
 pub fn write(image: &Image, module: &Module, start: SymbolId) -> Result<Vec<u8>, LinkError> {
-    let imports = find_imports(image, module)?;
+    let (loading, imports) = find_imports(image, module)?;
     let mut file = File::new(image, elf::ET_DYN, SEGMENT_COUNT);
-    let (additions, segments) = lay_out(&mut file, image, &imports);
+    let (additions, segments) = lay_out(&mut file, image, &loading, &imports);
     Section::ALL.into_iter().filter(|section| !section.is_loaded()).for_each(|section| file.image_section(section));
     file.symbol_table();
     relocate(&mut file, image, &additions, imports.len() as u64)?;
@@ -39,10 +39,10 @@ pub fn write(image: &Image, module: &Module, start: SymbolId) -> Result<Vec<u8>,
     file.finish(entry, &segments)
 }
 
-fn find_imports<'a>(image: &Image<'a>, module: &Module) -> Result<Vec<(&'a str, Export)>, LinkError> {
+fn find_imports<'a>(image: &Image<'a>, module: &Module) -> Result<(Loading, Vec<(&'a str, Export)>), LinkError> {
     let names: Vec<_> =
         image.externals.iter().filter(|symbol| symbol.place.is_none()).map(|symbol| symbol.name).collect();
-    let exports = c_library::look_up(&names)?;
+    let (loading, exports) = c_library::look_up(&names)?;
     let by_name: rustc_hash::FxHashMap<_, _> = names.iter().copied().zip(&exports).collect();
     let is_missing = |id: &SymbolId| {
         let is_called = matches!(module[*id].definition, Definition::Import) && image.targets[id.index()].is_some();
@@ -53,7 +53,8 @@ fn find_imports<'a>(image: &Image<'a>, module: &Module) -> Result<Vec<(&'a str, 
         return Err(LinkError::MissingImports(missing));
     }
     let lack = |name| LinkError::Host(format!("this machine's C library lacks `{name}`, which the runtime needs"));
-    names.into_iter().zip(exports).map(|(name, export)| Ok((name, export.ok_or_else(|| lack(name))?))).collect()
+    let imports = names.into_iter().zip(exports).map(|(name, export)| Ok((name, export.ok_or_else(|| lack(name))?)));
+    Ok((loading, imports.collect::<Result<_, _>>()?))
 }
 
 fn loaded(sh_flags: SectionFlags, sh_addralign: u64) -> SectionHeader {
@@ -85,11 +86,17 @@ fn segment(
 }
 
 /// Appends all that is loaded.
-fn lay_out(file: &mut File, image: &Image, imports: &[(&str, Export)]) -> (Additions, [ProgramHeader; SEGMENT_COUNT]) {
+fn lay_out(
+    file: &mut File,
+    image: &Image,
+    loading: &Loading,
+    imports: &[(&str, Export)],
+) -> (Additions, [ProgramHeader; SEGMENT_COUNT]) {
     let program_headers = encoder().file_header_size()..file.align(1);
-    let interpreter = file
-        .section(".interp", loaded(elf::SHF_ALLOC, 1), |bytes| bytes.extend(c_library::INTERPRETER.bytes().chain([0])));
-    let tables = Tables::write(file, imports);
+    let interpreter = file.section(".interp", loaded(elf::SHF_ALLOC, 1), |bytes| {
+        bytes.extend(loading.loader.as_os_str().as_encoded_bytes().iter().chain(&[0]))
+    });
+    let tables = Tables::write(file, imports, loading.search_path.as_deref());
     let (import_count, pointer_count) = (
         imports.len() as u64,
         (image[Section::Data].relocations.len() + image[Section::RelRo].relocations.len()) as u64,

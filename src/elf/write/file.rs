@@ -19,9 +19,9 @@ impl StringTable {
         Self(vec![0])
     }
 
-    pub fn add(&mut self, name: &str) -> u32 {
+    pub fn add(&mut self, name: impl AsRef<[u8]>) -> u32 {
         let offset = self.0.len() as u32;
-        self.0.extend_from_slice(name.as_bytes());
+        self.0.extend_from_slice(name.as_ref());
         self.0.push(0);
         offset
     }

@@ -11,9 +11,7 @@ use crate::front::lex::names::Name;
 use crate::front::lex::scanner::{Lexicon, Scanner};
 use crate::front::lex::token::{Ident, Kind, Token};
 use crate::source::{Problem, Span};
-
-/// The deepest nesting of blocks, expressions and types. Everything that recurses on a tree has stack for this.
-pub const MAX_NESTING: u32 = 10_000;
+pub use crate::stack::MAX_NESTING;
 
 /// Room for this many statements spares most blocks a copy, and costs an arena nothing.
 pub const STATEMENTS_EXPECTED: usize = 8;

@@ -1,5 +1,7 @@
 //! Prepares the C allocator for a large compilation.
 
+use super::memory::address_space_limit;
+
 /// Smaller sources touch too little memory for it to matter.
 const LARGE_SOURCE_BYTES: u64 = 512 << 10;
 /// The most that glibc will serve from its heap in one piece.
@@ -7,11 +9,12 @@ const HEAP_BYTES: usize = 30 << 20;
 const PAGE: usize = 4096;
 
 /// Puts the heap on huge pages. Faulting in small ones is a tenth of the time of a large compilation.
-pub fn prepare_for(source_bytes: u64) {
-    if source_bytes < LARGE_SOURCE_BYTES {
+pub fn prepare_heap(source_bytes: u64) {
+    // The heap then grows in large steps, which a tight limit has no room for.
+    if source_bytes < LARGE_SOURCE_BYTES || address_space_limit().is_some_and(|limit| limit < 32 * HEAP_BYTES as u64) {
         return;
     }
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    #[cfg(target_env = "gnu")]
     // SAFETY: these calls only tune the allocator, and the advice covers whole pages of a block that is ours.
     unsafe {
         libc::mallopt(libc::M_MMAP_THRESHOLD, (HEAP_BYTES + PAGE) as i32);

@@ -1,0 +1,50 @@
+//! Starts as many threads as the machine and its limits can afford.
+
+use std::num::NonZeroUsize;
+use std::thread;
+
+use super::os::{address_space_limit, current_core, leave_core};
+use crate::stack;
+
+/// More gain little.
+const MAX_THREADS: usize = 16;
+/// The address space that a thread may reserve: its stack, and twice 64 MiB while glibc aligns a heap for it.
+const THREAD_BYTES: u64 = stack::MAX_BYTES as u64 + (128 << 20);
+/// The address space that a byte of source may come to need, at any level.
+const BYTES_PER_SOURCE_BYTE: u64 = 256;
+
+/// How many threads to use on `source_bytes` of work, if `wanted` would be useful and `allowed` is the user's limit.
+///
+/// Under a limit on memory, further threads get at most half of what the work itself leaves.
+pub fn affordable_threads(wanted: usize, allowed: Option<NonZeroUsize>, source_bytes: u64) -> NonZeroUsize {
+    let most = wanted.min(MAX_THREADS).min(allowed.map_or(usize::MAX, NonZeroUsize::get));
+    if most <= 1 {
+        return NonZeroUsize::MIN;
+    }
+    let cores = allowed.or_else(|| thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
+    let needed = stack::MAX_BYTES as u64 + source_bytes * BYTES_PER_SOURCE_BYTE;
+    let spare = address_space_limit().unwrap_or(u64::MAX).saturating_sub(needed);
+    let further = (spare / 2 / THREAD_BYTES).min(most.min(cores) as u64 - 1);
+    NonZeroUsize::MIN.saturating_add(further as usize)
+}
+
+/// Runs `work` on `count` threads, of which this is one. A thread that cannot be started is left out.
+pub fn on_threads<T: Send>(count: usize, work: impl Fn() -> T + Sync) -> Vec<T> {
+    let work = &work;
+    thread::scope(|scope| {
+        let spawn = |_| {
+            let home = current_core();
+            let main = move || {
+                leave_core(home);
+                work()
+            };
+            let other = thread::Builder::new().stack_size(stack::MAX_BYTES).spawn_scoped(scope, main);
+            other.ok().inspect(|_| thread::yield_now())
+        };
+        let others: Vec<_> = (1..count).map_while(spawn).collect();
+        let own = work();
+        let join =
+            |other: thread::ScopedJoinHandle<T>| other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        others.into_iter().map(join).chain([own]).collect()
+    })
+}
