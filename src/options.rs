@@ -15,6 +15,16 @@ pub enum Language {
     Sfu,
     /// Oat, version 2.
     Oat,
+    /// The Decaf of SFU CMPT 379 since 2021.
+    Sfu21,
+    /// Oat, version 1.
+    Oat1,
+}
+
+impl Language {
+    pub(crate) fn is_oat(self) -> bool {
+        matches!(self, Self::Oat | Self::Oat1)
+    }
 }
 
 impl fmt::Display for Language {
@@ -25,6 +35,8 @@ impl fmt::Display for Language {
             Self::Mit18 => "mit18",
             Self::Sfu => "sfu",
             Self::Oat => "oat",
+            Self::Sfu21 => "sfu21",
+            Self::Oat1 => "oat1",
         })
     }
 }

@@ -17,7 +17,7 @@ use libtest_mimic::{Arguments, Trial};
 
 use crate::case::Case;
 
-const LANGUAGES: [&str; 4] = ["mit25", "mit18", "sfu", "oat"];
+const LANGUAGES: [&str; 6] = ["mit25", "mit18", "sfu", "sfu21", "oat", "oat1"];
 const EXTENSIONS: [&str; 3] = ["dcf", "decaf", "oat"];
 
 fn main() -> ExitCode {

@@ -136,7 +136,9 @@ enum Lang {
     Mit25,
     Mit18,
     Sfu,
+    Sfu21,
     Oat,
+    Oat1,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -219,7 +221,9 @@ impl Args {
             Lang::Mit25 => Language::Mit25,
             Lang::Mit18 => Language::Mit18,
             Lang::Sfu => Language::Sfu,
+            Lang::Sfu21 => Language::Sfu21,
             Lang::Oat => Language::Oat,
+            Lang::Oat1 => Language::Oat1,
         });
         options.level = match self.level {
             OptLevel::Debug => Level::O0,

@@ -56,19 +56,35 @@ pub fn detect(source: &Source) -> Language {
     }
 }
 
-/// The rules of a Decaf, or `None` for Oat.
-fn dialect(language: Language) -> Option<&'static decaf::Dialect> {
-    match language {
-        Language::Mit25 => Some(&mit::MIT25),
-        Language::Mit18 => Some(&mit::MIT18),
-        Language::Sfu => Some(&sfu::SFU),
-        Language::Oat => None,
+/// A language, as a row of its front end's rules.
+#[derive(Clone, Copy)]
+enum Family {
+    Decaf(&'static decaf::Dialect),
+    Oat(&'static oat::Dialect),
+}
+
+impl Family {
+    fn of(language: Language) -> Self {
+        match language {
+            Language::Mit25 => Self::Decaf(&mit::MIT25),
+            Language::Mit18 => Self::Decaf(&mit::MIT18),
+            Language::Sfu => Self::Decaf(&sfu::SFU),
+            Language::Sfu21 => Self::Decaf(&sfu::SFU21),
+            Language::Oat => Self::Oat(&oat::OAT2),
+            Language::Oat1 => Self::Oat(&oat::OAT1),
+        }
+    }
+
+    fn lexicon(self) -> &'static Lexicon {
+        match self {
+            Self::Decaf(dialect) => dialect.lexicon(),
+            Self::Oat(dialect) => dialect.lexicon(),
+        }
     }
 }
 
 fn scan(text: &str, language: Language, depth: Depth) -> Scanner<'_> {
-    let lexicon: &Lexicon = dialect(language).map_or(oat::Oat.lexicon(), Grammar::lexicon);
-    let mut scanner = Scanner::new(text, lexicon);
+    let mut scanner = Scanner::new(text, Family::of(language).lexicon());
     scanner.scan_file(depth);
     scanner
 }
@@ -80,7 +96,7 @@ fn unless_errors<T>(scanner: Scanner, result: impl FnOnce(&Scanner) -> T) -> Res
 pub fn dump_tokens(source: &Source, language: Language) -> Result<String, Vec<Problem>> {
     unless_errors(scan(&source.text, language, Depth::Whole), |scanner| {
         let tokens = scanner.tokens.as_slice().split_last().map_or(&[][..], |(_end, tokens)| tokens);
-        if language == Language::Sfu {
+        if matches!(language, Language::Sfu | Language::Sfu21) {
             sfu::dump_tokens(scanner.text, tokens)
         } else {
             parse::dump::tokens_by_line(source, tokens)
@@ -91,13 +107,13 @@ pub fn dump_tokens(source: &Source, language: Language) -> Result<String, Vec<Pr
 /// Parses `text`, and gives the dump of its tree if that is wanted.
 pub fn parse(text: &str, language: Language, wants_dump: bool) -> Result<Option<String>, Vec<Problem>> {
     let (mut scanner, arena) = (scan(text, language, Depth::Whole), Bump::new());
-    match dialect(language) {
-        Some(dialect) => {
+    match Family::of(language) {
+        Family::Decaf(dialect) => {
             let program = (dialect.syntax.program)(&mut Parser::new(dialect, &mut scanner, &arena));
             unless_errors(scanner, |_| wants_dump.then(|| (dialect.syntax.dump)(text, &program)))
         }
-        None => {
-            let program = Parser::new(&oat::Oat, &mut scanner, &arena).program();
+        Family::Oat(dialect) => {
+            let program = Parser::new(dialect, &mut scanner, &arena).program();
             unless_errors(scanner, |_| wants_dump.then(|| oat::dump(text, program)))
         }
     }
@@ -113,16 +129,16 @@ pub fn declare<'s>(
 ) -> Program<'s> {
     let mut scanner = scan(text, language, depth);
     timings.lap(Stage::Lex);
-    let mut program = match dialect(language) {
-        Some(dialect) => {
+    let mut program = match Family::of(language) {
+        Family::Decaf(dialect) => {
             let tree = (dialect.syntax.program)(&mut Parser::new(dialect, &mut scanner, arena));
             timings.lap(Stage::Parse);
             decaf::declare(dialect, tree, scanner, options)
         }
-        None => {
-            let tree = Parser::new(&oat::Oat, &mut scanner, arena).program();
+        Family::Oat(dialect) => {
+            let tree = Parser::new(dialect, &mut scanner, arena).program();
             timings.lap(Stage::Parse);
-            oat::declare(tree, scanner, options)
+            oat::declare(dialect, tree, scanner, options)
         }
     };
     program.scanner.tokens = Default::default();

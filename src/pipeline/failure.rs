@@ -33,7 +33,7 @@ impl Failure {
                 Self::Program(symbols.into_iter().map(missing).collect())
             }
             LinkError::NoEntryPoint => {
-                let entry = if language == Language::Oat { "int program(int argc, string[] argv)" } else { "main" };
+                let entry = if language.is_oat() { "int program(int argc, string[] argv)" } else { "main" };
                 about_file(
                     &format!("an executable needs the entry point `{entry}`"),
                     "define it, or write an object with `-c`",

@@ -35,20 +35,28 @@ pub fn reject_non_program(text: &str) -> Option<Problem> {
     Some(Problem::new(Span::default(), message).help(help))
 }
 
+/// The usual language of the course that `language` belongs to.
+fn course(language: Language) -> Language {
+    match language {
+        Language::Mit25 | Language::Mit18 => Language::Mit25,
+        Language::Sfu | Language::Sfu21 => Language::Sfu,
+        Language::Oat | Language::Oat1 => Language::Oat,
+    }
+}
+
 /// Improves the errors of a program that was read as `language`.
 pub fn explain_errors(text: &str, language: Language, problems: &mut Vec<Problem>) {
     if text.trim().is_empty() {
         return problems.iter_mut().for_each(|problem| problem.message.insert_str(0, "the file is empty: "));
     }
-    let is_mit = |language| matches!(language, Language::Mit25 | Language::Mit18);
-    if is_mit(language) {
+    if course(language) == Language::Mit25 {
         mit::name_other_year(text, language, problems);
     }
     let Err(syntax_errors) = parse(text, language, false) else { return };
-    let others = [Language::Mit25, Language::Mit18, Language::Sfu, Language::Oat].into_iter();
-    let mut unrelated = others.filter(|&other| other != language && !(is_mit(other) && is_mit(language)));
+    let others = [Language::Mit25, Language::Mit18, Language::Sfu, Language::Oat, Language::Oat1].into_iter();
+    let mut unrelated = others.filter(|&other| course(other) != course(language));
     // A few lines can be right in two languages by chance, but they would not have an entry point.
-    let has_entry = |other| text.contains(if other == Language::Oat { "program" } else { "main" });
+    let has_entry = |other: Language| text.contains(if other.is_oat() { "program" } else { "main" });
     if let Some(other) = unrelated.find(|&other| has_entry(other) && parse(text, other, false).is_ok()) {
         let first = syntax_errors.into_iter().min_by_key(|problem| problem.span.start);
         *problems = Vec::from_iter(first.map(|first| {

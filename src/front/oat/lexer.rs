@@ -1,4 +1,4 @@
-//! The tokens of Oat.
+//! The tokens of Oat. One automaton knows both versions, and each gives back what it lacks.
 
 use crate::front::lex::literal::Quoting;
 use crate::front::lex::pair_cache::{Match, first_match};
@@ -10,12 +10,13 @@ lexgen::lexer! {
 
     let digit = ['0'-'9'];
 
-
     [' ' '\t' '\n' '\r' '\u{c}'],
     ['a'-'z'] = Identifier,
     ['A'-'Z'] = StructName,
     "if?" = IfNonNull,
     $digit+ | "0x" ['0'-'9' 'a'-'f' 'A'-'F']+ = IntLiteral,
+    // A line marker of the C preprocessor, which some courses run first.
+    "# " $digit+ " \"" = LineComment,
     "/*" = BlockComment, '"' = StringLiteral,
     '(' = LeftParen, ')' = RightParen, '[' = LeftBracket, ']' = RightBracket, '{' = LeftBrace, '}' = RightBrace,
     ',' = Comma, ';' = Semicolon, '.' = Dot, "->" = Arrow, '?' = Question, '!' = Not, '~' = Tilde, '=' = Assign,
@@ -24,18 +25,34 @@ lexgen::lexer! {
     '<' = Less, "<=" = LessEqual, '>' = Greater, ">=" = GreaterEqual, "==" = Equal, "!=" = NotEqual,
 }
 
+fn match_2(text: &str) -> Option<Match> {
+    first_match!(Automaton, text)
+        .map(|found| if found.kind == LineComment { Match { kind: Invalid, ..found } } else { found })
+}
+
+fn match_1(text: &str) -> Option<Match> {
+    let found = first_match!(Automaton, text)?;
+    let kind = match found.kind {
+        IfNonNull => Identifier,
+        Question | Dot => Invalid,
+        kind => kind,
+    };
+    Some(Match { kind, ..found })
+}
+
 fn character_hint(text: &str) -> Option<&'static str> {
     match text.as_bytes() {
         [b'/', b'/', ..] => Some("Oat has no `//` comments: write `/* ... */`"),
         [b'/' | b'%', ..] => Some("Oat has no division or remainder"),
         [b'\'', ..] => Some("Oat has no character literals: write the character's code"),
+        [b'?' | b'.', ..] => Some("structs, `?` and `if?` belong to Oat v2: use `--lang oat`"),
         [b'_', ..] => Some("a name starts with a letter"),
         _ => None,
     }
 }
 
-pub static LEXICON: Lexicon = Lexicon {
-    automaton: |text| first_match!(Automaton, text),
+pub const LEXICON_2: Lexicon = Lexicon {
+    automaton: match_2,
     keywords: &[
         Bool, Else, False, For, Global, If, Int, Length, New, Null, Return, String, Struct, True, Var, Void, While,
     ],
@@ -48,4 +65,10 @@ pub static LEXICON: Lexicon = Lexicon {
     comments_nest: true,
     before_body: &[RightParen],
     character_hint,
+};
+
+pub const LEXICON_1: Lexicon = Lexicon {
+    automaton: match_1,
+    keywords: &[Bool, Else, False, For, Global, If, Int, New, Null, Return, String, True, Var, Void, While],
+    ..LEXICON_2
 };

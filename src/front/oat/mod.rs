@@ -1,4 +1,4 @@
-//! Oat, version 2.
+//! Oat: version 2, and as a dialect of it version 1.
 
 mod ast;
 mod check;
@@ -14,9 +14,47 @@ use crate::front::lex::scanner::Lexicon;
 use crate::front::lex::token::Kind::{self, *};
 use crate::front::parse::parser::{self, Grammar, Link, Parsed, Precedence};
 
-pub struct Oat;
+/// One version of the language.
+pub struct Dialect {
+    lexicon: Lexicon,
+    syntax: Syntax,
+}
 
-type Parser<'r, 't> = parser::Parser<'r, 't, Oat>;
+/// The parts of the grammar that differ, other than by the tokens that a version has.
+struct Syntax {
+    has_structs: bool,
+    has_function_types: bool,
+    /// Whether `{i -> element}` may follow `new T[n]`.
+    has_computed_arrays: bool,
+    /// Whether an array that initialises a global must start with `new`.
+    requires_new: bool,
+    /// Whether the step of a `for` must end in `;`.
+    requires_step_semicolon: bool,
+}
+
+pub static OAT2: Dialect = Dialect {
+    lexicon: lexer::LEXICON_2,
+    syntax: Syntax {
+        has_structs: true,
+        has_function_types: true,
+        has_computed_arrays: true,
+        requires_new: true,
+        requires_step_semicolon: true,
+    },
+};
+
+pub static OAT1: Dialect = Dialect {
+    lexicon: lexer::LEXICON_1,
+    syntax: Syntax {
+        has_structs: false,
+        has_function_types: false,
+        has_computed_arrays: false,
+        requires_new: false,
+        requires_step_semicolon: false,
+    },
+};
+
+type Parser<'r, 't> = parser::Parser<'r, 't, Dialect>;
 
 const HOW_TO_DECLARE: &str = "a variable is `global name = value;` outside a function, and `var name = value;` in one";
 
@@ -32,12 +70,12 @@ static PRECEDENCE: Precedence = Precedence::new(&[
     &[Star],
 ]);
 
-impl Grammar for Oat {
+impl Grammar for Dialect {
     type Expr<'t> = Expr<'t>;
     type Block<'t> = Block<'t>;
 
     fn lexicon(&'static self) -> &'static Lexicon {
-        &lexer::LEXICON
+        &self.lexicon
     }
 
     fn precedence(&self) -> &Precedence {

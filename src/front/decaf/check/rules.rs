@@ -70,6 +70,8 @@ impl Rules {
         trap_statuses: [255; 4],
     };
 
+    pub const SFU21: Self = Self::SFU;
+
     pub(super) fn library_signature(&self, name: &str) -> Option<&'static str> {
         self.library.iter().find(|&&(known, _)| known == name).map(|&(_, signature)| signature)
     }

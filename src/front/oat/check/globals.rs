@@ -10,7 +10,7 @@ use crate::front::lex::literal;
 use crate::front::lex::scanner::Scanner;
 use crate::front::lex::token::Ident;
 use crate::front::lower::scopes::Scopes;
-use crate::front::oat::Oat;
+use crate::front::oat::Dialect;
 use crate::front::oat::ast::{Binding, Contents, Expr, ExprKind, Function, Item, NewArray};
 use crate::front::{Bodies, Context, Extent, Lowerer, Program};
 use crate::ir::{Cell, Definition, Linkage, Module, Record};
@@ -20,13 +20,19 @@ use crate::source::{Problem, Span};
 const TRAP_STATUSES: [u8; 4] = [1; 4];
 
 struct Globals<'t> {
+    dialect: &'static Dialect,
     signatures: Vec<Signature<'t>>,
     environment: Environment,
     fallible: Vec<Type>,
 }
 
 /// The steps are those of the specification: struct names, then functions, then globals in order.
-pub fn declare<'s>(items: &'s [Item<'s>], mut scanner: Scanner<'s>, options: &Options) -> Program<'s> {
+pub fn declare<'s>(
+    dialect: &'static Dialect,
+    items: &'s [Item<'s>],
+    mut scanner: Scanner<'s>,
+    options: &Options,
+) -> Program<'s> {
     let mut environment = Environment { scopes: Scopes::new(), types: Types::new() };
     let (mut module, mut fallible) = (Module::new(TRAP_STATUSES), Vec::new());
     for builtin in builtins(&mut environment.types) {
@@ -53,7 +59,7 @@ pub fn declare<'s>(items: &'s [Item<'s>], mut scanner: Scanner<'s>, options: &Op
         let starter = module.declare("main", Span::default(), Definition::Runtime);
         module.set_entry(symbol, Some(starter));
     }
-    Program { module, functions, scanner, bodies: Box::new(Globals { signatures, environment, fallible }) }
+    Program { module, functions, scanner, bodies: Box::new(Globals { dialect, signatures, environment, fallible }) }
 }
 
 impl Bodies for Globals<'_> {
@@ -62,11 +68,17 @@ impl Bodies for Globals<'_> {
         Box::new(move |range, worker, timings| {
             let signatures = &self.signatures[range.clone()];
             let bodies = signatures.iter().map(|signature| &signature.function.body);
-            worker.lower(&Oat, &functions[range], bodies, timings, |index, context, builder, body, assigned| {
-                let (signature, typing) = (&signatures[index], Typing::new(context, &mut environment));
-                Checker { signature, fallible: &self.fallible, assigned, typing, builder, values: &mut values }
-                    .function(body);
-            });
+            worker.lower(
+                self.dialect,
+                &functions[range],
+                bodies,
+                timings,
+                |index, context, builder, body, assigned| {
+                    let (signature, typing) = (&signatures[index], Typing::new(context, &mut environment));
+                    Checker { signature, fallible: &self.fallible, assigned, typing, builder, values: &mut values }
+                        .function(body);
+                },
+            );
         })
     }
 }

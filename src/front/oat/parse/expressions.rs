@@ -99,10 +99,13 @@ impl<'t> Parser<'_, 't> {
             return Ok(ExprKind::NewStruct(self.arena.alloc(NewStruct { ident, fields })));
         }
         let contents = if self.peek(1) == Kind::RightBracket {
-            self.enclosed(Kind::LeftBracket, Kind::LeftBrace, |parser| parser.expect(Kind::RightBracket))?;
-            Contents::Listed(self.list(Kind::Comma, Kind::RightBrace, Self::expression)?)
+            self.elements(Self::expression)?
         } else {
             let length = self.bracketed()?;
+            if self.is_at(Kind::LeftBrace) && !self.grammar.syntax.has_computed_arrays {
+                let problem = Problem::new(self.token.span, "Oat v1 has no initialiser after an array's length");
+                return Err(self.fail(problem.help("fill the array in a loop")));
+            }
             if self.eat(Kind::LeftBrace) {
                 let index = self.ident(Kind::Identifier)?;
                 Contents::Computed {
@@ -115,6 +118,12 @@ impl<'t> Parser<'_, 't> {
             }
         };
         Ok(ExprKind::NewArray(self.arena.alloc(NewArray { element: ty, contents })))
+    }
+
+    /// `"[" "]" "{" [element {"," element}] "}"`
+    pub fn elements(&mut self, element: fn(&mut Self) -> Parsed<Expr<'t>>) -> Parsed<Contents<'t>> {
+        self.enclosed(Kind::LeftBracket, Kind::LeftBrace, |parser| parser.expect(Kind::RightBracket))?;
+        self.list(Kind::Comma, Kind::RightBrace, element).map(Contents::Listed)
     }
 
     /// `name "=" expression`

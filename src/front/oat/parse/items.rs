@@ -25,7 +25,9 @@ impl<'t> Parser<'_, 't> {
         match self.token.kind {
             Kind::Global => {
                 self.advance();
-                let (ident, initializer) = self.named_value()?;
+                let ident = self.ident(Kind::Identifier)?;
+                self.expect(Kind::Assign)?;
+                let initializer = self.initializer()?;
                 self.require_initializer(&initializer)?;
                 self.semicolon().map(|()| Item::Global(ident, initializer))
             }
@@ -44,6 +46,25 @@ impl<'t> Parser<'_, 't> {
             }
             _ => self.expected_item("`global`, `struct` or a function"),
         }
+    }
+
+    /// `initializer = expression`, and in version 1 also `["new"] type "[" "]" "{" [initializer {"," initializer}] "}"`
+    fn initializer(&mut self) -> Parsed<Expr<'t>> {
+        if self.grammar.syntax.requires_new || !self.is_at_listed_array() {
+            return self.expression();
+        }
+        let first = self.token.span;
+        self.eat(Kind::New);
+        let element = self.type_after_new()?;
+        let contents = self.nested(|parser| parser.elements(Self::initializer))?;
+        Ok(Expr { kind: ExprKind::NewArray(self.arena.alloc(NewArray { element, contents })), span: self.since(first) })
+    }
+
+    /// Whether a type and a `{` are next, with or without a `new`.
+    fn is_at_listed_array(&self) -> bool {
+        use Kind::*;
+        let is_in_type = |kind: &Kind| matches!(kind, New | Int | Bool | String | LeftBracket | RightBracket);
+        is_in_type(&self.token.kind) && self.upcoming().find(|kind| !is_in_type(kind)) == Some(LeftBrace)
     }
 
     /// An initialiser is a literal, a name, or a listed array or a struct of initialisers.

@@ -21,14 +21,17 @@ impl<'t> Parser<'_, 't> {
         let mut statements = self.vec_for(STATEMENTS_EXPECTED);
         let span = self.braced(|parser| {
             let start = parser.token.span;
-            statements
-                .push(parser.recovering(Self::statement).unwrap_or(Statement { kind: StatementKind::Skipped, start }));
+            statements.push(
+                parser
+                    .recovering(|parser| parser.statement(false))
+                    .unwrap_or(Statement { kind: StatementKind::Skipped, start }),
+            );
         })?;
         Ok(Block { statements: statements.into_bump_slice(), span })
     }
 
     /// `statement = if | loop | (declaration | "return" [expression] | place "=" expression | call) ";"`
-    fn statement(&mut self) -> Parsed<Statement<'t>> {
+    fn statement(&mut self, is_step: bool) -> Parsed<Statement<'t>> {
         let start = self.token.span;
         let kind = match self.token.kind {
             Kind::If | Kind::IfNonNull => return Ok(Statement { kind: self.if_statement()?, start }),
@@ -43,10 +46,10 @@ impl<'t> Parser<'_, 't> {
             }
             _ => self.assignment_or_call()?,
         };
-        if self.is_at(Kind::RightParen) && self.peek(1) == Kind::LeftBrace {
-            self.fail(self.expectation("`;`").help("the step of a `for` is a statement, and ends with its own `;`"));
-        } else {
+        if !is_step || !self.is_at(Kind::RightParen) {
             self.semicolon()?;
+        } else if self.grammar.syntax.requires_step_semicolon {
+            self.fail(self.expectation("`;`").help("the step of a `for` is a statement, and ends with its own `;`"));
         }
         Ok(Statement { kind, start })
     }
@@ -143,7 +146,8 @@ impl<'t> Parser<'_, 't> {
             (&[][..], Some(self.expression()?))
         };
         let has_step = is_for && !self.is_at(Kind::RightParen);
-        let (step, assigned) = self.watching(|parser| has_step.then(|| parser.nested(Self::statement)).transpose())?;
+        let (step, assigned) =
+            self.watching(|parser| has_step.then(|| parser.nested(|parser| parser.statement(true))).transpose())?;
         self.expect(Kind::RightParen)?;
         Ok(LoopHeader { is_for, variables, condition, step, assigned: Some(assigned) })
     }

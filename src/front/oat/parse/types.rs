@@ -76,13 +76,18 @@ impl<'t> Parser<'_, 't> {
             Kind::Int => TypeExpr::Int,
             Kind::Bool => TypeExpr::Bool,
             Kind::String => TypeExpr::String,
-            Kind::StructName => return self.ident(Kind::StructName).map(TypeExpr::Struct),
+            Kind::StructName if self.grammar.syntax.has_structs => {
+                return self.ident(Kind::StructName).map(TypeExpr::Struct);
+            }
             Kind::LeftParen => {
                 let parameters = self.parenthesized_list(Self::value_type)?;
                 if let [only] = parameters
                     && !self.is_at(Kind::Arrow)
                 {
                     return Ok(*only);
+                }
+                if !self.grammar.syntax.has_function_types {
+                    return Err(self.fail(Problem::new(self.token.span, "Oat v1 has no function types")));
                 }
                 self.expect(Kind::Arrow)?;
                 let result = if self.eat(Kind::Void) {
