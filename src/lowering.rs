@@ -1,26 +1,31 @@
 //! One thread's way from the text of functions to their IR.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use crate::front::{Extent, Lowerer, Program, Worker};
-use crate::ir::{self, Builder, Function, Storage, Strings};
-use crate::opt::{LEAF_BYTES, Leaves};
+use crate::ir::{self, Builder, Function, Leaves, Storage, Strings, SymbolId};
 use crate::options::{Level, Options, Output};
 use crate::source::Problem;
-use crate::timings::{Stage, Timings};
+use crate::timings::Timings;
 
 pub struct Lowering<'a, 's> {
     extents: &'a [Extent],
     lowerer: Lowerer<'a>,
     worker: Worker<'s>,
-    /// `None` at the levels that do not inline as they go.
-    leaves: Option<Leaves>,
     functions: Vec<Function>,
 }
 
+/// What the threads are to share. It is `None` at the levels that do not inline as they go.
+pub fn leaves(program: &Program, options: &Options) -> Option<Arc<Leaves>> {
+    let inlines = options.level == Level::O1 && options.output != Output::Check;
+    inlines.then(|| Arc::new(Leaves::new(program.module.symbols.len())))
+}
+
 impl<'a, 's> Lowering<'a, 's> {
-    pub fn new(program: &'a Program<'s>, options: &Options) -> Self {
+    pub fn new(program: &'a Program<'s>, options: &Options, leaves: Option<Arc<Leaves>>) -> Self {
         let mut builder = Builder::default();
+        builder.leaves = leaves;
         builder.is_for_optimizer = options.level == Level::O2;
         builder.describes_variables = options.debug_info;
         let storage = if options.level == Level::O0 { Storage::Frame } else { Storage::Values };
@@ -28,7 +33,6 @@ impl<'a, 's> Lowering<'a, 's> {
             extents: &program.functions,
             lowerer: program.bodies.lowerer(&program.functions),
             worker: Worker::new(&program.scanner, builder, storage),
-            leaves: (options.level == Level::O1 && options.output != Output::Check).then(Leaves::default),
             functions: Vec::new(),
         }
     }
@@ -45,27 +49,52 @@ impl<'a, 's> Lowering<'a, 's> {
 
     /// Checks some functions, and gives their IR unless any error has been found.
     pub fn functions(&mut self, range: Range<usize>, timings: &mut Timings) -> Option<&mut [Function]> {
-        let Self { extents, lowerer, worker, leaves, functions } = self;
-        lowerer(range.clone(), worker, timings);
-        if !worker.problems().is_empty() {
+        (self.lowerer)(range.clone(), &mut self.worker, timings);
+        std::mem::swap(&mut self.functions, &mut self.worker.functions);
+        while !self.worker.builder.undecided_calls.is_empty() && self.problems().is_empty() {
+            self.decide_calls(range.start, timings);
+        }
+        if !self.problems().is_empty() {
+            self.worker.builder.undecided_calls.clear();
             return None;
         }
-        std::mem::swap(functions, &mut worker.functions);
-        let functions = &mut functions[..range.len()];
+        let functions = &mut self.functions[..range.len()];
         debug_assert_eq!(functions.iter().try_for_each(ir::verify), Ok(()));
-        if let Some(leaves) = leaves {
-            let mut lower_leaf = |symbol| {
-                let index = extents.binary_search_by_key(&symbol, |extent| extent.symbol).ok();
-                let index = index.filter(|&index| extents[index].body.range().len() <= LEAF_BYTES)?;
-                // The callee's strings are kept when its own turn comes.
-                let strings = std::mem::take(&mut worker.builder.strings);
-                lowerer(index..index + 1, worker, timings);
-                worker.builder.strings = strings;
-                worker.problems().is_empty().then(|| worker.functions[0].clone())
-            };
-            functions.iter_mut().for_each(|function| leaves.inline(function, &mut lower_leaf));
-            timings.lap(Stage::Optimize);
-        }
         Some(functions)
+    }
+
+    /// Lowers the callees that come later or belong to another thread, and then again each caller of one that is a
+    /// leaf. `first` is the index of the first function at hand.
+    #[cold]
+    fn decide_calls(&mut self, first: usize, timings: &mut Timings) {
+        let leaves = self.worker.builder.leaves.clone().expect("only inlining leaves calls undecided");
+        let mut calls = std::mem::take(&mut self.worker.builder.undecided_calls);
+        for &(_, callee) in &calls {
+            let is_short = |&index: &usize| Leaves::is_short(self.extents[index].name.to(self.extents[index].body));
+            match self.index_of(callee).filter(is_short) {
+                _ if leaves.find(callee).is_some() => {}
+                Some(index) => self.lower_aside(index, timings),
+                None => leaves.rule_out(callee),
+            }
+        }
+        self.worker.builder.undecided_calls.clear();
+        calls.retain(|&(_, callee)| leaves.find(callee).flatten().is_some());
+        calls.dedup_by_key(|&mut (caller, _)| caller);
+        for (caller, _) in calls {
+            let index = self.index_of(caller).expect("a caller has a body");
+            self.lower_aside(index, timings);
+            std::mem::swap(&mut self.functions[index - first], &mut self.worker.functions[0]);
+        }
+    }
+
+    fn index_of(&self, symbol: SymbolId) -> Option<usize> {
+        self.extents.binary_search_by_key(&symbol, |extent| extent.symbol).ok()
+    }
+
+    /// Lowers a function out of its turn, in which its strings are kept.
+    fn lower_aside(&mut self, index: usize, timings: &mut Timings) {
+        let strings = self.take_strings();
+        (self.lowerer)(index..index + 1, &mut self.worker, timings);
+        self.worker.builder.strings = strings;
     }
 }

@@ -35,6 +35,8 @@ pub struct Edge {
 #[derive(Clone, Debug, Default)]
 pub struct Block {
     pub start: u32,
+    /// Where the phis end. Deleted instructions can follow, and no edge should have to look through those.
+    pub body: u32,
     pub end: u32,
     /// A range of `Function::predecessors`.
     pub predecessors: Range<u32>,
@@ -144,7 +146,7 @@ impl Function {
 
     /// The phis of `block`, without those that have been deleted.
     pub fn phis(&self, block: BlockId) -> impl Iterator<Item = Value> + '_ {
-        let leading = self[block].insts().take_while(|&index| matches!(self.insts[index].op, Op::Phi | Op::Nop));
+        let leading = self[block].start as usize..self[block].body as usize;
         leading.filter(|&index| self.insts[index].op == Op::Phi).map(Value::of)
     }
 

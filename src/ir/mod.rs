@@ -10,12 +10,10 @@
 //! - A load that relies on a check has that check as an operand, so the check dominates it.
 //! - Phis lead their block, and parameters lead the function.
 
-mod builder;
+mod build;
 mod condition;
 mod debug;
 mod dominators;
-mod flatten;
-mod fold;
 mod function;
 mod inst;
 mod magic;
@@ -26,18 +24,15 @@ mod operands;
 mod print;
 mod uses;
 mod value;
-mod variables;
 mod vector;
 mod verify;
-mod writer;
 
-pub use builder::{Builder, Loop as OpenLoop, Storage, Target, Variable};
+#[cfg(test)]
+pub use build::evaluate;
+pub use build::{Builder, Label, Leaves, OpenLoop, Storage, Target, Variable, Writer, log2};
 pub use condition::{Cond, Test};
 pub use debug::{DataType, Inlined, Record, SourceVariable};
 pub use dominators::Dominators;
-#[cfg(test)]
-pub use fold::evaluate;
-pub use fold::log2;
 pub use function::{Block, BlockId, Edge, Function, Loop, LoopId};
 pub use inst::{Flags, Fused, Inst, Trap};
 pub use magic::{Magic, magic};
@@ -48,4 +43,3 @@ pub use print::{print_function, print_globals};
 pub use uses::UseCounts;
 pub use value::{Type, Value};
 pub use verify::verify;
-pub use writer::{Label, Writer};

@@ -6,7 +6,6 @@
 mod analysis;
 mod driver;
 mod interprocedural;
-mod leaf_inlining;
 mod loops;
 mod pass;
 mod rewrite;
@@ -14,7 +13,6 @@ mod scalar;
 
 use self::driver::clean_up;
 pub use self::driver::{check_last_pass, optimize};
-pub use self::leaf_inlining::{LEAF_BYTES, Leaves};
 use self::loops::*;
 use self::pass::Pass;
 use self::scalar::*;

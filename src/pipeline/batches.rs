@@ -6,7 +6,7 @@ use std::sync::Mutex;
 
 use crate::front::{Depth, Program};
 use crate::ir::{Function, Strings};
-use crate::lowering::Lowering;
+use crate::lowering::{self, Lowering};
 use crate::options::Options;
 use crate::parallel::{self, BATCH_BYTES, BATCH_INSTS};
 use crate::source::{Problem, Source};
@@ -77,9 +77,9 @@ impl Batches<'_> {
         let batches = parallel::batches(sizes(0..program.functions.len()), BATCH_BYTES);
         // Errors are reported from a whole reading, which one thread makes so that they are always the same.
         let threads = if self.depth == Depth::Whole { Some(NonZeroUsize::MIN) } else { self.options.threads };
-        let problems = Mutex::new(Vec::new());
+        let (problems, leaves) = (Mutex::new(Vec::new()), lowering::leaves(program, self.options));
         let results = parallel::map(batches.len(), threads, timings, |jobs, timings| {
-            let (mut lowering, mut consumer) = (Lowering::new(program, self.options), new_consumer());
+            let (mut lowering, mut consumer) = (Lowering::new(program, self.options, leaves.clone()), new_consumer());
             jobs.run(|batch| {
                 let mut result = Batch::default();
                 let Range { start, end } = batches[batch];

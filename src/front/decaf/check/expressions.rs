@@ -208,7 +208,10 @@ impl Checker<'_, '_> {
                 Test::nonzero(self.rules.word, value)
             }
         };
-        self.builder.branch(test, holds, fails);
+        match first.kind {
+            ExprKind::Call(_) => self.builder.branch_on_result(test, holds, fails),
+            _ => self.builder.branch(test, holds, fails),
+        }
     }
 
     /// A chain that ends in a run of `operator`, which is `&&` or `||`.

@@ -116,7 +116,10 @@ impl Checker<'_, '_> {
     fn test(&mut self, condition: &Expr, holds: Target, fails: Target) {
         self.builder.position = condition.span.start;
         let value = self.expression_of(Type::BOOL, condition, "a condition");
-        self.builder.branch(Test::nonzero(WORD, value), holds, fails);
+        match condition.kind {
+            ExprKind::Call(_) => self.builder.branch_on_result(Test::nonzero(WORD, value), holds, fails),
+            _ => self.builder.branch(Test::nonzero(WORD, value), holds, fails),
+        }
     }
 
     fn if_statement(&mut self, arms: &[Arm], otherwise: Option<&Block>) -> Returns {

@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Block, BlockId, Edge, Function, Helper, Inst, Op, Region, SymbolId, Test, Type, Value};
+use crate::ir::{Block, BlockId, Edge, Function, Helper, Inst, Op, Region, SymbolId, Test, Type, Value};
 use crate::source::Span;
 
 /// A place that edges can go to.
@@ -82,7 +82,11 @@ impl Writer {
     pub fn emit_with_list(&mut self, inst: Inst, list: &[Value]) -> Value {
         let start = self.function.lists.len();
         self.function.lists.extend_from_slice(list);
-        self.emit(inst.with_list(start..start + list.len()))
+        let value = self.emit(inst.with_list(start..start + list.len()));
+        if inst.op == Op::Phi && self.reachable {
+            self.function.blocks.last_mut().expect("a function has a block").body = value.index() as u32 + 1;
+        }
+        value
     }
 
     /// Calls a helper that writes to `region`.
@@ -97,7 +101,7 @@ impl Writer {
     }
 
     /// Appends a wide constant or a pattern, unless the function has it already.
-    pub(super) fn shared_constant(&mut self, inst: Inst) -> Value {
+    pub(in crate::ir) fn shared_constant(&mut self, inst: Inst) -> Value {
         let key = (inst.constant_value(), inst.ty);
         if let Some(&known) = self.constants.get(&key) {
             return known;
@@ -270,7 +274,7 @@ impl Writer {
     fn open_block(&mut self, predecessor_count: usize) {
         let (start, first) = (self.function.insts.len() as u32, self.function.predecessors.len() as u32);
         let predecessors = first..first + predecessor_count as u32;
-        self.function.blocks.push(Block { start, end: start, predecessors, ..Block::default() });
+        self.function.blocks.push(Block { start, body: start, end: start, predecessors, ..Block::default() });
         self.reachable = true;
     }
 
@@ -287,9 +291,26 @@ impl Writer {
         BlockId(current as u32)
     }
 
-    fn add_edge(&mut self, label: Label, from: BlockId, side: u8, tag: u32) {
+    pub(super) fn add_edge(&mut self, label: Label, from: BlockId, side: u8, tag: u32) {
         let earlier = self.labels[label.0 as usize].latest.replace(self.pending.len() as u32);
         self.pending.push(PendingEdge { from, side, tag, earlier });
+    }
+
+    /// Takes back the last block, which no edge goes back to, and gives the edges that led to it.
+    pub(super) fn remove_last_block(&mut self) -> Vec<(BlockId, u8)> {
+        let function = &mut self.function;
+        let removed = function.blocks.pop().expect("a function has a block");
+        let id = BlockId(function.blocks.len() as u32);
+        function.insts.truncate(removed.start as usize);
+        (self.reachable, self.last_branch) = (false, None);
+        let detach = |from: BlockId| {
+            let edges = &mut function.blocks[from.index()].edges;
+            let side = usize::from(edges[0].to != id);
+            edges[side] = Edge::default();
+            (from, side as u8)
+        };
+        let predecessors = function.predecessors.drain(removed.predecessors.start as usize..);
+        predecessors.take(removed.predecessors.len()).map(detach).collect()
     }
 
     /// Whether `block` is the last one and ends in a jump, so that it can simply go on.

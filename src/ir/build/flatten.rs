@@ -2,7 +2,7 @@
 //!
 //! That spares the program a branch that may mispredict, and the back end two or three blocks.
 
-use super::{BlockId, Inst, Op, Test, Writer};
+use crate::ir::{BlockId, Inst, Op, Test, Writer};
 
 /// The most instructions in all arms together.
 const LARGEST_ARMS: usize = 2;

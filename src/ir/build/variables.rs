@@ -5,7 +5,7 @@
 //! records the first assignment of each variable, so an edge need only save the variables on the trail, and closing
 //! the join need only look at those. The cost follows the assignments, not the number of variables.
 
-use super::{Type, Value};
+use crate::ir::{Type, Value};
 
 #[derive(Clone, Copy)]
 struct State {

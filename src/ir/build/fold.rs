@@ -4,7 +4,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::{Cond, Flags, Inst, Memory, Op, Safety, Test, Trap, Type, Value, Writer};
+use crate::ir::{Cond, Flags, Inst, Memory, Op, Safety, Test, Trap, Type, Value, Writer};
 
 const RECENT_INSTS: usize = 6;
 
@@ -48,7 +48,7 @@ impl Writer {
         let [a, b, c, d] = inst.args;
         match inst.op {
             Op::Constant => self.constant(inst.constant_value()),
-            Op::Address => self.address(super::SymbolId(inst.number())),
+            Op::Address => self.address(crate::ir::SymbolId(inst.number())),
             Op::Div | Op::Rem if inst.flags.has(Flags::NON_NEGATIVE) => self.divide_non_negative(inst),
             op if (Op::Add..=Op::Greater).contains(&op) => self.binary(op, inst.ty, a, b),
             op if (Op::Splat..=Op::LaneMask).contains(&op) => self.add_vector(inst),
@@ -236,7 +236,7 @@ impl Writer {
     }
 
     #[inline(always)]
-    pub(super) fn access(&mut self, inst: Inst, memory: Memory) -> Value {
+    pub(in crate::ir) fn access(&mut self, inst: Inst, memory: Memory) -> Value {
         let memory = self.fold_memory(memory);
         self.emit(inst.with_memory(memory))
     }

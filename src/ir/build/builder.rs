@@ -1,10 +1,13 @@
 //! What a front end drives: variables and structured control flow, over a [`Writer`].
 
 use std::ops::{Deref, DerefMut};
+use std::sync::Arc;
 
+use super::Leaves;
+use super::inlining::Inliner;
 use super::variables::{Mark, Variables};
-use super::{Cond, DataType, Value, Writer};
-use super::{
+use crate::ir::{Cond, DataType, Value, Writer};
+use crate::ir::{
     Flags, Helper, Inst, Label, Memory, Op, Region, Safety, SourceVariable, Strings, SymbolId, Test, Trap, Type,
 };
 use crate::source::Span;
@@ -46,6 +49,14 @@ pub struct Builder {
     /// Whether to record the names and types of variables.
     pub describes_variables: bool,
     pub strings: Strings,
+    /// What to inline into loops, if anything is.
+    pub leaves: Option<Arc<Leaves>>,
+    /// Each caller and callee of a call that stayed one because it was not known yet whether the callee is a leaf.
+    pub undecided_calls: Vec<(SymbolId, SymbolId)>,
+    inliner: Inliner,
+    /// The first instruction of the latest inlined call.
+    inlined_from: usize,
+    loop_depth: u32,
     work_limit: usize,
     loop_phis: Vec<(Variable, Value)>,
     tags: Vec<u32>,
@@ -63,11 +74,18 @@ impl Builder {
         self.writer.begin(symbol, span);
         self.writer.keeps_jumps = storage == Storage::Frame;
         self.variables.reset();
-        self.storage = storage;
+        (self.storage, self.inlined_from) = (storage, usize::MAX);
         self.work_limit = match storage {
             Storage::Values => Self::WORK_ALLOWANCE + Self::WORK_PER_BYTE * span.range().len(),
             Storage::Frame => usize::MAX,
         };
+    }
+
+    pub fn finish(&mut self) {
+        self.writer.finish();
+        if let Some(leaves) = &self.leaves {
+            leaves.consider(&self.writer.function);
+        }
     }
 
     /// Whether SSA construction was given up, so that the function must be built again with [`Storage::Frame`].
@@ -156,6 +174,15 @@ impl Builder {
         self.writer.branch(test, edges);
     }
 
+    /// As [`Self::branch`], for a test whose first operand comes from a call, and is used for nothing else.
+    pub fn branch_on_result(&mut self, test: Test, if_true: Target, if_false: Target) {
+        let edges = [self.edge(if_true), self.edge(if_false)];
+        match test.a.is_inst() && test.a.index() >= std::mem::replace(&mut self.inlined_from, usize::MAX) {
+            true => self.writer.branch_through_join(test, edges),
+            false => self.writer.branch(test, edges),
+        }
+    }
+
     /// Continues at `target`. Control that reaches this point falls into it.
     pub fn bind(&mut self, target: Target) {
         self.jump(target);
@@ -175,6 +202,7 @@ impl Builder {
     pub fn begin_loop(&mut self, assigned: impl ExactSizeIterator<Item = Option<Variable>>) -> Loop {
         let open = Loop { header: self.writer.begin_loop(), first_phi: self.loop_phis.len() };
         self.variables.work += assigned.len();
+        self.loop_depth += 1;
         if self.storage == Storage::Values && self.is_reachable() && !self.is_over_budget() {
             let header_start = self.function.insts.len();
             for variable in assigned.flatten() {
@@ -191,6 +219,7 @@ impl Builder {
 
     /// Ends the body with a jump back to its start.
     pub fn end_loop(&mut self, open: Loop) {
+        self.loop_depth -= 1;
         self.writer.jump(open.header, 0);
         let repeats = self.writer.end_loop(open.header).is_some();
         for (variable, phi) in self.loop_phis.drain(open.first_phi..).filter(|_| repeats) {
@@ -231,6 +260,20 @@ impl Builder {
     }
 
     pub fn call(&mut self, callee: Value, arguments: &[Value], result: Type, flags: Flags) -> Value {
+        let Self { writer, leaves, inliner, .. } = self;
+        self.inlined_from = usize::MAX;
+        if let Some(leaves) = leaves.as_ref().filter(|_| self.loop_depth > 0 && !flags.has(Flags::FOREIGN))
+            && let Some(symbol) = writer.function.symbol_at(callee).filter(|_| writer.is_reachable())
+        {
+            match leaves.find(symbol) {
+                Some(Some(leaf)) if Inliner::has_room(&writer.function) => {
+                    self.inlined_from = writer.function.insts.len();
+                    return inliner.inline(writer, leaf, arguments, result);
+                }
+                Some(_) => {}
+                None => self.undecided_calls.push((writer.function.symbol, symbol)),
+            }
+        }
         self.emit_with_list(Inst::unary(Op::Call, result, callee).with_flags(flags), arguments)
     }
 

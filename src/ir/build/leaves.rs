@@ -1,0 +1,48 @@
+//! The tiny functions that call nothing, which the single pass inlines into loops.
+//!
+//! Threads share what they find. Whether a function is a leaf depends on its text alone, so it does not matter who
+//! looks first.
+
+use std::sync::OnceLock;
+
+use crate::ir::{Function, Op, SymbolId};
+use crate::source::Span;
+
+/// The most bytes from a leaf's name to its closing brace, and the most instructions that it may come to.
+const MOST_BYTES: usize = 384;
+const MOST_INSTS: usize = 24;
+
+/// By symbol. An entry stays empty until its function has been lowered.
+pub struct Leaves(Vec<OnceLock<Option<Box<Function>>>>);
+
+impl Leaves {
+    pub fn new(symbols: usize) -> Self {
+        Self((0..symbols).map(|_| OnceLock::new()).collect())
+    }
+
+    /// Whether a function with this text is worth lowering early to find out.
+    pub fn is_short(span: Span) -> bool {
+        span.range().len() <= MOST_BYTES
+    }
+
+    /// `None` if it is not known yet whether `symbol` is a leaf.
+    pub fn find(&self, symbol: SymbolId) -> Option<Option<&Function>> {
+        self.0.get(symbol.index()).map_or(Some(None), |entry| entry.get().map(Option::as_deref))
+    }
+
+    pub fn rule_out(&self, symbol: SymbolId) {
+        self.0[symbol.index()].get_or_init(|| None);
+    }
+
+    /// Looks at a function that has just been built.
+    pub(super) fn consider(&self, function: &Function) {
+        let is_leaf = || {
+            Self::is_short(function.span)
+                && function.slots.is_empty()
+                && function.inlined.is_empty()
+                && function.insts.iter().all(|inst| inst.op != Op::Call)
+                && function.insts.iter().filter(|inst| inst.op >= Op::Phi).count() <= MOST_INSTS
+        };
+        self.0[function.symbol.index()].get_or_init(|| is_leaf().then(|| Box::new(function.clone())));
+    }
+}
