@@ -2,7 +2,7 @@
 
 use crate::support::{Folder, has_program};
 
-/// `main` calls each of `count` leaves from a loop. They come after it or before it, and far apart.
+/// Each of `count` functions calls two leaves from a loop, which come before it or after it, and may be far off.
 fn scattered_leaves(count: usize) -> String {
     let function = |n: usize| {
         let (near, far) = (n / 2, (n * 7 + count / 2) % count);
@@ -19,7 +19,7 @@ fn scattered_leaves(count: usize) -> String {
 fn leaves_are_inlined_into_loops_whichever_thread_lowers_them() {
     let folder = Folder::with("a.oat", scattered_leaves(600));
     let listing = folder.output("decafc --emit ir a.oat");
-    assert_eq!(listing.lines().filter(|line| line.contains("call ")).count(), 600 + 1);
+    assert_eq!(listing.lines().filter(|line| line.contains("call.")).count(), 600 + 1);
     let alone = folder.compile("-c -g -j 1 a.oat");
     assert!([2, 7].into_iter().all(|jobs| folder.compile(&format!("-c -g -j {jobs} a.oat")) == alone));
 }
@@ -36,8 +36,8 @@ fn assert_grows_in_proportion(flags: &str, program: impl Fn(usize) -> String) {
     let [small, large] = [200, 800].map(|size| {
         let folder = Folder::with("a.dcf", format!("import printf; import getchar; int g;\n{}", program(size)));
         let script = format!(
-            "valgrind -q --tool=cachegrind --cache-sim=no --cachegrind-out-file=counts decafc -c -j 1 {flags} a.dcf \
-             2> log && sed -n 's/^summary: //p' counts"
+            "valgrind -q --tool=cachegrind --cache-sim=no --cachegrind-out-file=counts decafc -j 1 {flags} a.dcf \
+             -o out 2> log && sed -n 's/^summary: //p' counts"
         );
         folder.output(&script).trim().parse::<u64>().unwrap()
     });
@@ -46,7 +46,7 @@ fn assert_grows_in_proportion(flags: &str, program: impl Fn(usize) -> String) {
 
 #[test]
 fn many_edges_to_much_dead_code_take_linear_work() {
-    assert_grows_in_proportion("", |size| {
+    assert_grows_in_proportion("-c", |size| {
         let exits = repeat(size, |n| format!("if (x == {n}) {{ break; }}\n"));
         let unused = repeat(size, |n| format!("y = y * x + {n};\n"));
         format!("void main() {{ int x, y; while (true) {{ x = getchar();\n{exits}}}\n{unused}}}")
@@ -55,7 +55,8 @@ fn many_edges_to_much_dead_code_take_linear_work() {
 
 #[test]
 fn a_leaf_beside_many_edges_and_variables_takes_linear_work() {
-    assert_grows_in_proportion("", |size| {
+    // A debug build's allocation checker takes blocks times spill slots, so this stops short of it.
+    assert_grows_in_proportion("--emit ir", |size| {
         let variables = repeat(size, |n| format!("int v{n};\n"));
         let reads = repeat(size, |n| format!("v{n} = getchar();\n"));
         let tests = repeat(size, |n| format!("getchar() != {n} && "));
@@ -69,7 +70,7 @@ fn a_leaf_beside_many_edges_and_variables_takes_linear_work() {
 
 #[test]
 fn many_calls_of_a_callee_that_is_mostly_dead_take_linear_work() {
-    for level in ["-O1", "-O2"] {
+    for level in ["-c -O1", "-c -O2"] {
         assert_grows_in_proportion(level, |size| {
             let unused = repeat(size, |n| format!("y = y * x + {n};\n"));
             let calls = "x = f(x) * 3;\n".repeat(size);
