@@ -1,17 +1,18 @@
 //! One random function, whose work is neither dead nor constant.
 //!
 //! Every operation has a variable among its operands, a value is overwritten only after something has read it, and the
-//! result takes in whatever is still unread. Calls stand alone, since C leaves the order of operands open.
+//! result takes in whatever is still unread. Calls with effects stand alone, since C leaves the order of
+//! operands open.
 
 use std::ops::RangeInclusive;
 
-use super::Style;
 use super::names::pick;
 use super::program::{ARRAY_LENGTH, Program};
+use super::{Style, helper};
 
 const COUNTERS: [&str; 2] = ["i", "j"];
 const MAX_NESTING: usize = 2;
-/// Together with no calls inside loops, this keeps the program's run short.
+/// Together with loops that call only helpers, this keeps the program's run short.
 const MAX_CALL_DEPTH: u32 = 2;
 /// Functions mostly call their neighbours.
 const CALLEES_IN_VIEW: usize = 40;
@@ -106,7 +107,7 @@ impl Body<'_> {
         match self.program.rng.u32(..10) {
             0..3 => self.if_statement(),
             3..6 => self.for_loop(),
-            6 if self.program.style == Style::Ordinary && self.nesting == 0 => self.early_return(),
+            6 if self.program.style != Style::Dense && self.nesting == 0 => self.early_return(),
             _ if self.loops == 0 => self.call(),
             _ => self.if_statement(),
         }
@@ -200,8 +201,17 @@ impl Body<'_> {
     }
 
     fn expression(&mut self) -> String {
+        if self.loops > 0 && self.program.style == Style::Helpers && self.chance(70) {
+            return self.helper_call();
+        }
         let terms = self.program.rng.usize(self.proportions.terms.clone());
         self.sum(terms, 1)
+    }
+
+    fn helper_call(&mut self) -> String {
+        let arguments = [(); helper::PARAMETERS].map(|()| self.term(0));
+        let Program { rng, helpers, .. } = &mut *self.program;
+        format!("{}({})", pick(rng, &helpers[helpers.len().saturating_sub(CALLEES_IN_VIEW)..]), arguments.join(", "))
     }
 
     /// `parentheses` is how many more levels of them may open.

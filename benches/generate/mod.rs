@@ -6,6 +6,7 @@
 mod dialect;
 mod flat;
 mod function;
+mod helper;
 mod names;
 mod program;
 mod writer;
@@ -19,6 +20,8 @@ pub enum Style {
     Dense,
     /// Functions of some twenty lines, with short expressions, branches, loops and calls.
     Ordinary,
+    /// Like those, with many tiny functions that their loops call.
+    Helpers,
 }
 
 #[derive(Clone, Copy)]

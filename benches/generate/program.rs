@@ -5,12 +5,13 @@ use fastrand::Rng;
 use super::function::{self, Function};
 use super::names::Names;
 use super::writer::Writer;
-use super::{Dialect, Recipe, Style};
+use super::{Dialect, Recipe, Style, helper};
 
 pub const ARRAY_LENGTH: u32 = 64;
 
 const SEED: u64 = 2025;
 const LINES_PER_GLOBAL: usize = 400;
+const FUNCTIONS_PER_HELPER: usize = 2;
 const FUNCTIONS_PER_DRIVER: usize = 24;
 /// What `main` and one driver take, besides their calls.
 const FRAME_LINES: usize = 13;
@@ -24,6 +25,7 @@ pub struct Program {
     pub scalars: Vec<String>,
     pub arrays: Vec<String>,
     pub functions: Vec<Function>,
+    pub helpers: Vec<String>,
 }
 
 pub fn write(recipe: Recipe, dialect: Dialect) -> String {
@@ -35,9 +37,14 @@ pub fn write(recipe: Recipe, dialect: Dialect) -> String {
         scalars: Vec::new(),
         arrays: Vec::new(),
         functions: Vec::new(),
+        helpers: Vec::new(),
     };
     program.globals(1 + recipe.lines / LINES_PER_GLOBAL);
     while program.out.mit25_lines + program.functions.len() + FRAME_LINES < recipe.lines {
+        if recipe.style == Style::Helpers && program.functions.len().is_multiple_of(FUNCTIONS_PER_HELPER) {
+            let helper = helper::write(&mut program);
+            program.helpers.push(helper);
+        }
         let function = function::write(&mut program);
         program.functions.push(function);
     }
