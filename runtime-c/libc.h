@@ -41,6 +41,13 @@ enum { PROT_READ = 1, PROT_WRITE = 2, MAP_PRIVATE = 2, MAP_ANONYMOUS = 0x20, MAD
 void *mmap(void *address, size_t bytes, int protection, int flags, int file, long offset);
 int madvise(void *address, size_t bytes, int advice);
 
+/* <sys/resource.h> */
+enum { RLIMIT_AS = 9 };
+struct rlimit {
+    unsigned long rlim_cur, rlim_max;
+};
+int getrlimit(int resource, struct rlimit *limits);
+
 /* <sys/sysinfo.h> */
 struct sysinfo {
     long uptime;

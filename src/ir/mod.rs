@@ -37,7 +37,7 @@ pub use function::{Block, BlockId, Edge, Function, Loop, LoopId};
 pub use inst::{Flags, Fused, Inst, Trap};
 pub use magic::{Magic, magic};
 pub use memory::{Memory, Region, Safety};
-pub use module::{Cell, Data, Definition, Helper, Linkage, Module, Strings, Symbol, SymbolId};
+pub use module::{Cell, Data, Definition, Helper, Linkage, Module, Routine, Strings, Symbol, SymbolId};
 pub use op::Op;
 pub use print::{print_function, print_globals};
 pub use uses::UseCounts;

@@ -19,6 +19,7 @@ pub enum Helper {
     HeapNext,
     HeapLimit,
     HeapRefill,
+    HeapRelease,
     CallSite,
     AcquireArray,
     ReleaseArrays,
@@ -30,11 +31,12 @@ pub enum Helper {
 }
 
 impl Helper {
-    const NAMES: [&str; 12] = [
+    const NAMES: [&str; 13] = [
         "decafc_fail",
         "decafc_heap_next",
         "decafc_heap_limit",
         "decafc_heap_refill",
+        "decafc_heap_release",
         "decafc_call_site",
         "decafc_acquire_array",
         "decafc_release_arrays",
@@ -54,6 +56,16 @@ impl Helper {
     pub fn symbol(self) -> SymbolId {
         SymbolId(self as u32)
     }
+}
+
+/// What the optimiser may assume of a function of the runtime that the program calls.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Routine {
+    /// It gives a new object on the heap. No other kind gives a reference.
+    Allocates,
+    /// Its result depends on its arguments alone, and it does nothing else.
+    Pure,
+    Other,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -140,6 +152,7 @@ pub struct Module<'a> {
     pub symbols: Vec<Symbol<'a>>,
     pub strings: Strings,
     pub records: Vec<Record>,
+    pub routines: Vec<(SymbolId, Routine)>,
     pub entry: Option<Entry>,
     /// The exit status after each kind of [`super::Trap`].
     pub trap_statuses: [u8; 4],
@@ -154,7 +167,15 @@ impl<'a> Module<'a> {
     pub fn new(trap_statuses: [u8; 4]) -> Self {
         let helper = |name| Symbol { name, span: Span::default(), definition: Definition::Runtime };
         let symbols = Helper::NAMES.map(helper).into();
-        Self { symbols, strings: Strings::default(), records: Vec::new(), entry: None, trap_statuses, near_bytes: 0 }
+        Self {
+            symbols,
+            strings: Strings::default(),
+            records: Vec::new(),
+            routines: Vec::new(),
+            entry: None,
+            trap_statuses,
+            near_bytes: 0,
+        }
     }
 
     pub fn declare(&mut self, name: &'a str, span: Span, definition: Definition) -> SymbolId {

@@ -26,6 +26,8 @@ const PASSES: &[Pass] = &[
     Pass::new("unroll", full_unrolling::run),
     Pass::new("unroll-outer", full_unrolling::run),
     Pass::new("sroa", scalar_replacement::run).alias("scalars"),
+    Pass::new("stack-allocation", stack_allocation::run),
+    Pass::new("heap-reuse", heap_reuse::run).leaves_no_redundancy(),
     Pass::new("reassociate", reassociate::run),
     Pass::new("licm", invariant_code_motion::run).alias("hoist").leaves_no_redundancy(),
     Pass::new("ranges", range_propagation::run).leaves_no_redundancy(),
@@ -50,6 +52,9 @@ mod tests {
     /// A pass, one that must come later, and why.
     const ORDER: &[(&str, &str, &str)] = &[
         ("unroll", "sroa", "unrolling makes indices constant"),
+        ("sroa", "stack-allocation", "values are better than frame memory"),
+        ("stack-allocation", "heap-reuse", "a loop that no longer allocates needs no release"),
+        ("heap-reuse", "promotion", "references are followed only through plain loads, stores and phis"),
         ("reassociate", "licm", "regrouping sets the invariant part of a sum apart"),
         ("licm", "ranges", "a load that has lost its check is harder to move"),
         ("ranges", "versioning", "no loop should be copied for checks that can simply be dropped"),

@@ -11,6 +11,8 @@ pub struct CallGraph {
     pub call_counts: Vec<u32>,
     /// Whether the function can be called other than directly, from outside the program or through its address.
     pub has_unseen_callers: Vec<bool>,
+    /// By symbol, whether its address is used other than to call it.
+    pub is_address_taken: Vec<bool>,
     /// The nodes that can be reached, in groups that call one another, with callees first.
     pub components: Vec<Vec<usize>>,
 }
@@ -47,6 +49,7 @@ impl CallGraph {
             callees: vec![Vec::new(); count + 2],
             call_counts: vec![0; count],
             has_unseen_callers: vec![false; count],
+            is_address_taken: vec![false; module.symbols.len()],
             components: Vec::new(),
         };
         functions.iter().enumerate().for_each(|(index, function)| graph.indices[function.symbol.index()] = Some(index));
@@ -67,6 +70,7 @@ impl CallGraph {
     }
 
     fn note_address(&mut self, symbol: SymbolId) {
+        self.is_address_taken[symbol.index()] = true;
         if let Some(index) =
             self.index(symbol).filter(|&index| !std::mem::replace(&mut self.has_unseen_callers[index], true))
         {

@@ -4,7 +4,7 @@
 
 use super::alias::Regions;
 use super::call_graph::CallGraph;
-use crate::ir::{Definition, Flags, Function, Helper, Inst, Module, Op, Region, Symbol};
+use crate::ir::{Definition, Flags, Function, Helper, Inst, Module, Op, Region, Routine, Symbol, SymbolId};
 
 #[derive(Clone, Copy, Default)]
 pub struct Effect {
@@ -12,16 +12,19 @@ pub struct Effect {
     pub writes: Regions,
     /// Whether doing it twice differs from doing it once in some other way: it prints, say, or allocates.
     pub is_observable: bool,
+    /// Whether it takes memory from the heap that is never freed.
+    pub allocates: bool,
 }
 
 impl Effect {
     /// The runtime reads the arrays that it is handed, and writes only memory that it has just made.
-    const RUNTIME: Self = Self { reads: Regions::SHARED, writes: Regions::NONE, is_observable: true };
+    const RUNTIME: Self = Self { reads: Regions::SHARED, writes: Regions::NONE, is_observable: true, allocates: false };
 
     fn include(&mut self, other: Self) {
         self.reads |= other.reads;
         self.writes |= other.writes;
         self.is_observable |= other.is_observable;
+        self.allocates |= other.allocates;
     }
 
     /// Whether the result depends only on the arguments and on the memory that is read.
@@ -33,6 +36,7 @@ impl Effect {
 pub struct Effects {
     /// By symbol, for the functions of the program and of the runtime.
     of_symbols: Vec<Effect>,
+    is_recursive: Vec<bool>,
     indirect: Effect,
     foreign: Effect,
     /// What anything at all reads.
@@ -48,11 +52,18 @@ impl Effects {
         };
         let mut effects = Self {
             of_symbols: module.symbols.iter().map(of_symbol).collect(),
+            is_recursive: vec![false; module.symbols.len()],
             indirect: Effect::RUNTIME,
-            foreign: Effect { reads: exposed, writes: exposed, is_observable: true },
+            foreign: Effect { reads: exposed, writes: exposed, ..Effect::RUNTIME },
             // An exported function may return a reference to anything.
             read_anywhere: if graph.callees[graph.foreign()].is_empty() { exposed } else { exposed | Regions::SHARED },
         };
+        for &(symbol, routine) in &module.routines {
+            let allocates = routine == Routine::Allocates;
+            effects.of_symbols[symbol.index()] =
+                if routine == Routine::Pure { Effect::default() } else { Effect { allocates, ..Effect::RUNTIME } };
+            effects.indirect.allocates |= allocates && graph.is_address_taken[symbol.index()];
+        }
         let mut of_nodes = vec![Effect::default(); graph.callees.len()];
         for component in &graph.components {
             let mut all = Effect::default();
@@ -70,13 +81,30 @@ impl Effects {
             for &node in component {
                 of_nodes[node] = all;
                 match functions.get(node) {
-                    Some(function) => effects.of_symbols[function.symbol.index()] = all,
+                    Some(function) => {
+                        effects.of_symbols[function.symbol.index()] = all;
+                        effects.is_recursive[function.symbol.index()] =
+                            component.len() > 1 || graph.callees[node].contains(&node);
+                    }
                     None if node == graph.foreign() => effects.foreign = all,
                     None => effects.indirect = all,
                 }
             }
         }
         effects
+    }
+
+    pub fn of_symbol(&self, symbol: SymbolId) -> Effect {
+        self.of_symbols[symbol.index()]
+    }
+
+    pub fn of_function(&self, function: &Function) -> Effect {
+        self.of_symbol(function.symbol)
+    }
+
+    /// Whether a call of `function` can lead to another.
+    pub fn is_recursive(&self, function: &Function) -> bool {
+        self.is_recursive[function.symbol.index()]
     }
 
     pub fn of(&self, function: &Function, inst: &Inst) -> Effect {
@@ -86,7 +114,7 @@ impl Effects {
             // What is immutable is new when it is written, so no earlier load can have seen it.
             Op::Store if inst.region == Region::IMMUTABLE => nothing,
             Op::Store => Effect { writes: Regions::of(inst.region), ..nothing },
-            Op::Allocate => Effect { is_observable: true, ..nothing },
+            Op::Allocate => Effect { is_observable: true, allocates: true, ..nothing },
             Op::Call => self.of_call(function, inst),
             _ => nothing,
         }
@@ -102,7 +130,7 @@ impl Effects {
             Some(Helper::AcquireArray | Helper::ReleaseArrays) => {
                 Effect { is_observable: true, ..writing(Regions::LOCAL) }
             }
-            _ => self.of_symbols[symbol.index()],
+            _ => self.of_symbol(symbol),
         }
     }
 

@@ -5,23 +5,32 @@ mod recursion;
 mod tail_calls;
 
 use self::inline::{Inliner, Round};
-use crate::ir::{Function, Module};
+use crate::ir::{Function, Module, Op};
 use crate::opt::analysis::Facts;
 use crate::opt::analysis::call_graph::{CallGraph, self_calls};
 use crate::opt::analysis::constants::Constants;
 use crate::opt::analysis::effects::Effects;
+use crate::opt::analysis::references::References;
 use crate::opt::clean_up;
 use crate::opt::rewrite::Rewriter;
 use crate::opt::rewrite::inlining::{Allowance, compact, frame_bytes};
+use crate::opt::scalar::scalar_replacement;
 
 /// How many times a small recursive function may take in copies of itself.
 const UNFOLDINGS: usize = 3;
+/// An object that is held in another can become values only once that has.
+const NESTED_OBJECTS: usize = 3;
 
 /// Has each function take in its callees, drops those that are no longer called, and gives what is known of the rest.
 pub fn run<'a>(module: &'a Module, functions: &mut Vec<Function>) -> Facts<'a> {
     let mut rewriter = Rewriter::default();
     let mut graph = CallGraph::prune(module, functions);
-    let mut facts = Facts { module, effects: Effects::new(module, functions, &graph), constants: Constants::default() };
+    let mut facts = Facts {
+        module,
+        effects: Effects::new(module, functions, &graph),
+        constants: Constants::default(),
+        references: None,
+    };
     // What the first round finds to be constant includes callees, which the second can inline.
     for round in [Round::First, Round::Second] {
         let allowance = Allowance::for_program(functions);
@@ -30,6 +39,7 @@ pub fn run<'a>(module: &'a Module, functions: &mut Vec<Function>) -> Facts<'a> {
         facts.effects = Effects::new(module, functions, &graph);
         facts.constants = Constants::new(module, functions, &graph, &facts.effects);
     }
+    facts.references = References::new(module, functions, &graph, &facts.effects);
     facts
 }
 
@@ -56,6 +66,7 @@ impl BottomUp<'_> {
                 }
                 let function = &mut functions[caller];
                 clean_up(function, self.facts, self.rewriter);
+                self.replace_objects(function);
                 // Each copy would add the function's arrays to its frame.
                 if round == Round::First && self_calls(function).next().is_some() && frame_bytes(function) == 0 {
                     self.shorten_recursion(function);
@@ -63,6 +74,17 @@ impl BottomUp<'_> {
                 compact(function, self.rewriter);
                 inliner.update(caller, function);
             }
+        }
+    }
+
+    /// This comes before callers look at the function, since it may shrink a lot, and may no longer allocate.
+    fn replace_objects(&mut self, function: &mut Function) {
+        for _ in 0..NESTED_OBJECTS {
+            let allocates = function.insts.iter().any(|inst| inst.op == Op::Allocate);
+            if !allocates || !scalar_replacement::run(function, self.facts, self.rewriter) {
+                return;
+            }
+            self.accept(function, "sroa");
         }
     }
 

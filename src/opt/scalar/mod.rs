@@ -2,10 +2,12 @@
 
 pub mod dead_stores;
 pub mod div_rem_pairs;
+pub mod heap_reuse;
 pub mod if_conversion;
 pub mod jump_threading;
 pub mod range_propagation;
 pub mod reassociate;
 pub mod scalar_replacement;
+pub mod stack_allocation;
 pub mod unpin;
 pub mod value_numbering;

@@ -1,91 +1,125 @@
-//! Scalar replacement of aggregates: turns the elements of a local array into plain values.
+//! Scalar replacement of aggregates: turns the elements of a local array, or the fields of an object that does not
+//! escape, into plain values.
 //!
-//! `a[0] = x; a[1] = y; return a[0] + a[1]` becomes `return x + y`.
+//! `p = new Point { x = a; y = b }; if (c) { p = q; } return p.x` becomes `return c ? q_x : a`.
 //!
-//! It is safe because every index is a constant and the array's address goes nowhere else.
+//! It is safe because every index is a constant and the address goes nowhere else. Each name of an object gets its own
+//! copy of the fields, which cannot be told from sharing them, since an object with two names no longer changes.
 
-use crate::ir::{Function, Helper, Inst, Op, Type, Value};
+use rustc_hash::FxHashMap;
+
+use crate::ir::{BlockId, Edge, Function, Inst, Label, Op, Type, Value};
 use crate::opt::analysis::Facts;
-use crate::opt::rewrite::Rewriter;
-use crate::opt::rewrite::{Changes, Copier};
+use crate::opt::analysis::escape::{cleared_slot, confined_objects};
+use crate::opt::rewrite::{Changes, Copier, Rewriter};
 
-/// Each element follows every edge of the function, so both are limited.
-const MAX_ELEMENTS: usize = 64;
-const MAX_WORK: usize = 1 << 16;
+/// Each field follows every edge of the function, so both are limited.
+const MOST_CELLS: usize = 96;
+const MOST_WORK: usize = 1 << 16;
 
 pub fn run(function: &Function, _: &Facts, rewriter: &mut Rewriter) -> bool {
-    if function.slots.is_empty() {
-        return false;
-    }
-    // By slot, its elements that are used, or `None` if it must stay in memory.
-    let mut used: Vec<Option<Vec<(i32, Type)>>> = vec![Some(Vec::new()); function.slots.len()];
-    for inst in function.insts.iter().filter(|inst| cleared_slot(function, inst).is_none()) {
-        let element = element(function, inst);
-        function.for_each_operand(inst, |operand| {
-            if let Some(slot) = slot_at(function, operand).filter(|&slot| element.is_none_or(|(own, _)| own != slot)) {
-                used[slot] = None;
+    let mut objects = confined_objects(function);
+    objects.retain(|set| !set.has_variable_indices && !set.changes_while_shared);
+    let (mut names, mut cells) = (FxHashMap::default(), Vec::new());
+    let limit = MOST_CELLS.min(MOST_WORK / function.blocks.len());
+    for set in &objects {
+        if cells.len() + set.names.len() * set.fields.len() <= limit {
+            for &name in &set.names {
+                names.insert(name, Fields { first_cell: cells.len(), places: &set.fields });
+                cells.extend(set.fields.iter().map(|&(_, ty)| (ty, Value::ZERO)));
             }
-        });
-        if let Some((slot, offset)) = element
-            && let Some(elements) = used[slot]
-                .as_mut()
-                .filter(|elements| elements.len() <= MAX_ELEMENTS && !elements.contains(&(offset, inst.ty)))
-        {
-            elements.push((offset, inst.ty));
         }
     }
-    let (mut places, mut cells) = (Vec::new(), Vec::new());
-    let limit = MAX_ELEMENTS.min(MAX_WORK / function.blocks.len());
-    for (slot, elements) in used.iter().enumerate() {
-        for &(offset, ty) in
-            elements.as_ref().filter(|elements| places.len() + elements.len() <= limit).into_iter().flatten()
-        {
-            places.push((slot, offset));
-            cells.push((ty, Value::ZERO));
-        }
-    }
-    if places.is_empty() {
+    if names.is_empty() {
         return false;
     }
     let mut copier = rewriter.begin(function);
-    places.iter().for_each(|&(slot, _)| copier.writer().function.slots[slot] = 0);
+    for slot in names.keys().filter_map(|&name| function.defined_by(name, Op::Slot)) {
+        copier.writer().function.slots[slot.number() as usize] = 0;
+    }
     copier.rewriter.cells = cells;
-    copier.all_blocks(&mut Replacer { places });
+    copier.all_blocks(&mut Replacer { names });
     true
 }
 
-fn slot_at(function: &Function, address: Value) -> Option<usize> {
-    function.defined_by(address, Op::Slot).map(|slot| slot.number() as usize)
+/// The cells that stand for what one name leads to.
+#[derive(Clone, Copy)]
+struct Fields<'a> {
+    first_cell: usize,
+    places: &'a [(i32, Type)],
 }
 
-/// The slot and offset that a load or a store is of, if they are constant.
-fn element(function: &Function, inst: &Inst) -> Option<(usize, i32)> {
-    let memory =
-        matches!(inst.op, Op::Load | Op::Store).then(|| inst.memory()).filter(|memory| memory.index == Value::ZERO)?;
-    Some((slot_at(function, memory.base)?, memory.offset))
+impl Fields<'_> {
+    fn cells(self, cells: &mut [(Type, Value)]) -> impl Iterator<Item = &mut (Type, Value)> {
+        cells[self.first_cell..][..self.places.len()].iter_mut()
+    }
 }
 
-fn cleared_slot(function: &Function, inst: &Inst) -> Option<usize> {
-    let is_clear = inst.op == Op::Call && function.symbol_at(inst.callee()) == Some(Helper::Clear.symbol());
-    is_clear.then(|| slot_at(function, function.list(inst)[0]))?
+struct Replacer<'a> {
+    names: FxHashMap<Value, Fields<'a>>,
 }
 
-struct Replacer {
-    /// The slot and offset of each cell.
-    places: Vec<(usize, i32)>,
+impl Replacer<'_> {
+    /// The value of a name's `field`th field. Null has none, and none of it is read.
+    fn field(&self, cells: &[(Type, Value)], name: Value, field: usize) -> Value {
+        self.names.get(&name).map_or(Value::ZERO, |fields| cells[fields.first_cell + field].1)
+    }
+
+    /// Gives its fields to a name that `inst` defines.
+    fn define(&self, copier: &mut Copier, name: Value, inst: &Inst, fields: Fields) {
+        let test = (inst.op == Op::Select).then(|| copier.translate(name).test());
+        for (field, &(_, ty)) in fields.places.iter().enumerate() {
+            let of = |source| self.field(&copier.rewriter.cells, source, field);
+            let value = match test {
+                Some(test) => {
+                    let [if_true, if_false] = inst.arms().map(of);
+                    copier.writer().select(ty, test, if_true, if_false)
+                }
+                None if inst.op == Op::Pin => of(inst.operand()),
+                None => Value::ZERO,
+            };
+            copier.rewriter.cells[fields.first_cell + field].1 = value;
+        }
+    }
+
+    /// Hands the fields of their inputs to the phis that `edge` leads to, all at once and for that edge alone.
+    fn edge(&self, copier: &mut Copier, edge: Edge) -> (Label, u32) {
+        let (source, before) = (copier.source, copier.rewriter.cells.clone());
+        for (phi, fields) in source.phis(edge.to).filter_map(|phi| Some((phi, self.names.get(&phi)?))) {
+            for (field, cell) in fields.cells(&mut copier.rewriter.cells).enumerate() {
+                cell.1 = self.field(&before, source.phi_input(phi, edge.slot), field);
+            }
+        }
+        let target = copier.edge(edge);
+        copier.rewriter.cells = before;
+        target
+    }
 }
 
-impl Changes for Replacer {
+impl Changes for Replacer<'_> {
     fn inst(&mut self, copier: &mut Copier, value: Value) -> Value {
         let (source, inst) = (copier.source, &copier.source[value]);
-        if let Some(slot) = cleared_slot(source, inst).filter(|&slot| self.places.iter().any(|place| place.0 == slot)) {
-            let cells = copier.rewriter.cells.iter_mut().zip(&self.places).filter(|(_, place)| place.0 == slot);
-            cells.for_each(|(cell, _)| cell.1 = Value::ZERO);
+        if let Some(&fields) = self.names.get(&value) {
+            self.define(copier, value, inst, fields);
+            // All that can still be asked of an address is whether it is null.
+            return if inst.op == Op::Allocate { Value::ONE } else { copier.copy(value) };
+        }
+        if let Some(fields) = cleared_slot(source, inst).and_then(|slot| self.names.get(&slot)) {
+            fields.cells(&mut copier.rewriter.cells).for_each(|cell| cell.1 = Value::ZERO);
             return Value::ZERO;
         }
-        match element(source, inst).and_then(|place| self.places.iter().position(|&known| known == place)) {
-            Some(cell) => copier.access_cell(cell, value),
-            None => copier.copy(value),
+        let is_access = matches!(inst.op, Op::Load | Op::Store);
+        let Some(fields) = is_access.then(|| self.names.get(&inst.memory().base)).flatten() else {
+            return copier.copy(value);
+        };
+        match fields.places.iter().position(|&place| place == (inst.memory().offset, inst.ty)) {
+            Some(field) => copier.access_cell(fields.first_cell + field, value),
+            // A store that nothing loads.
+            None => Value::ZERO,
         }
+    }
+
+    fn leave(&mut self, copier: &mut Copier, block: BlockId) {
+        copier.routed_terminator(block, |copier, edge| self.edge(copier, edge));
     }
 }

@@ -1,14 +1,21 @@
 //! The functions that every Oat program starts with. `runtime-c/oat.c` defines them.
 
 use super::types::{Shape, Type, Types};
+use crate::ir::Routine;
 
 pub struct Builtin {
     pub name: &'static str,
     /// Its name in the runtime.
     pub symbol: &'static str,
     pub ty: Type,
+    pub routine: Routine,
+}
+
+impl Builtin {
     /// Whether it can end in a run-time error, and so must be told where it is called from.
-    pub can_fail: bool,
+    pub fn can_fail(&self) -> bool {
+        self.routine == Routine::Allocates
+    }
 }
 
 pub fn builtins(types: &mut Types) -> [Builtin; 8] {
@@ -17,8 +24,11 @@ pub fn builtins(types: &mut Types) -> [Builtin; 8] {
         name: symbol.trim_start_matches("oat_"),
         symbol,
         ty: types.intern(Shape::Function(parameters.into(), result)),
-        // Those that allocate.
-        can_fail: result == string || result == array,
+        routine: match result {
+            Type::VOID => Routine::Other,
+            Type::INT => Routine::Pure,
+            _ => Routine::Allocates,
+        },
     };
     [
         builtin("oat_print_string", &[string], Type::VOID),

@@ -38,8 +38,9 @@ pub fn declare<'s>(
     for builtin in builtins(&mut environment.types) {
         let ident = Ident { name: scanner.names.predefined(builtin.name), span: Span::default() };
         let symbol = module.declare(builtin.symbol, ident.span, Definition::Runtime);
-        environment.scopes.declare(ident, Meaning::Function { ty: builtin.ty, symbol, can_fail: builtin.can_fail });
-        fallible.extend(builtin.can_fail.then_some(builtin.ty));
+        environment.scopes.declare(ident, Meaning::Function { ty: builtin.ty, symbol, can_fail: builtin.can_fail() });
+        fallible.extend(builtin.can_fail().then_some(builtin.ty));
+        module.routines.push((symbol, builtin.routine));
     }
     let (text, entry) = (scanner.text, scanner.names.predefined("program"));
     let mut declarer =
