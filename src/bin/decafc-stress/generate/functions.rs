@@ -231,7 +231,8 @@ impl Generator {
     /// Decaf's globals start as zeros, on which wrong code often gets the right answer.
     fn enliven_globals(&mut self) {
         for Binding { variable, interval } in self.scope.clone() {
-            if interval.is_some() || self.strays(15) {
+            let is_long = self.long_array.as_ref().is_some_and(|array| array.form == variable.form);
+            if interval.is_some() || is_long || self.strays(15) {
                 continue;
             }
             match variable.ty.is_array() {

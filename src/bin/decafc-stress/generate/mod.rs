@@ -90,6 +90,8 @@ struct Generator {
     is_reckless: bool,
     /// Sizes that lengths, trip counts and globals share, so that they often match.
     sizes: Vec<i64>,
+    /// A global array that is too long to loop over.
+    long_array: Option<Expr>,
     reference_types: Vec<Type>,
     /// The functions that a pointer may name.
     pointer_targets: Vec<Expr>,
@@ -130,6 +132,10 @@ struct Position {
     may_continue: bool,
 }
 
+impl Position {
+    const OUTERMOST: Self = Self { nesting: 0, repeats: 1, may_break: false, may_continue: false };
+}
+
 impl Generator {
     fn new(dialect: &'static Dialect, style: Style, dice: Dice) -> Self {
         let bounds_checks = !dialect.always_checks_indices && !style.is_portable && dice.percent(50);
@@ -140,6 +146,7 @@ impl Generator {
             muted_rows: dice.bits() & dice.bits(),
             is_reckless: dice.percent(30),
             sizes: [2..=5, 4..=10, 8..=20, 16..=70].map(|range| dice.among(range)).into(),
+            long_array: None,
             reference_types: Vec::new(),
             pointer_targets: Vec::new(),
             callees: Vec::new(),
@@ -149,7 +156,7 @@ impl Generator {
             repeatable: Vec::new(),
             block: Block::new(),
             routine: Routine::default(),
-            position: Position { nesting: 0, repeats: 1, may_break: false, may_continue: false },
+            position: Position::OUTERMOST,
             dice,
         }
     }
@@ -159,6 +166,9 @@ impl Generator {
             self.plan_references();
         }
         let checksum = self.global(Expr::constant(&self.dialect.widest(), 0));
+        if !self.dialect.has_references && self.strays(8) {
+            self.declare_long_array();
+        }
         self.globals();
         let setup = self.settings();
         let (functions, kernels) = match (self.style.is_portable, self.dice.among(1..=10)) {
@@ -169,7 +179,7 @@ impl Generator {
             (false, _) => (0, self.dice.among(2..=4)),
         };
         self.functions(functions, &checksum);
-        let trials: Vec<_> = (0..kernels).map(|_| self.kernel(&checksum)).collect();
+        let trials: Vec<_> = (1..=kernels).map(|number| self.kernel(&checksum, number == kernels)).collect();
         self.main(&checksum, setup, &trials);
         self.program
     }
@@ -179,6 +189,16 @@ impl Generator {
         let variable = Expr::variable(name, &value.ty);
         self.program.globals.push(Declaration { name, value });
         variable
+    }
+
+    /// Its offsets may be too large for a displacement, and the arrays after it too far away for one.
+    fn declare_long_array(&mut self) {
+        let element = self.integer_type();
+        let bytes = self.dice.pick(&[1 << 20, 1 << 26, 1 << 29, 1 << 29]) + 8 * self.dice.among(-200..=20);
+        let zeros = self.default_array(&Type::array(element.clone(), bytes / i64::from(element.bits() / 8)));
+        let array = self.global(zeros);
+        self.scope.push(Binding::writable(array.clone()));
+        self.long_array = Some(array);
     }
 
     fn globals(&mut self) {

@@ -1,8 +1,10 @@
 //! The arrays that a kernel works on, and what they hold at first.
 
-use super::super::Generator;
+use std::mem;
+
 use super::super::intervals::Interval;
 use super::super::loops::Course;
+use super::super::{Generator, Position};
 use super::inputs::Extent;
 use super::{Argument, Kernel};
 use crate::tree::Operator::*;
@@ -90,10 +92,13 @@ impl Kernel<'_> {
         self.buffer(&self.int(), length, Contents::Indices(values), false)
     }
 
-    /// A reckless program now and then gets a shorter one, so that a check fails part of the way through a loop.
+    /// A doomed kernel now and then gets a shorter one, so that a check fails part of the way through a loop.
     pub(super) fn buffer(&mut self, element: &Type, length: i64, contents: Contents, is_written: bool) -> Expr {
-        let slack =
-            if self.takes_chance_with_index() { -self.dice.among(1..=9) } else { self.dice.pick(&[0, 0, 1, 9]) };
+        let slack = if self.is_doomed && self.dice.percent(30) {
+            -self.dice.among(1..=9)
+        } else {
+            self.dice.pick(&[0, 0, 1, 9])
+        };
         let ty = Type::array(element.clone(), (length + slack).max(1));
         let is_local = self.dialect.has_local_arrays && self.dice.percent(15);
         let array = if is_local {
@@ -109,6 +114,38 @@ impl Kernel<'_> {
         };
         self.buffers.push(Buffer { array: array.clone(), contents, is_written, is_local });
         array
+    }
+
+    /// An array of zeros that the kernel's helpers can name too.
+    pub(super) fn global_array(&mut self, element: &Type, length: i64) -> Expr {
+        let ty = Type::array(element.clone(), length);
+        let zeros = match self.dialect.has_references {
+            true => Expr::new(ty, Form::ListedArray, vec![Expr::constant(element, 0); length as usize]),
+            false => self.default_array(&ty),
+        };
+        self.global(zeros)
+    }
+
+    /// The program's long array, and the start of `length` elements in it that have been filled.
+    pub(super) fn window(&mut self, element: &Type, length: i64) -> Option<(Expr, Expr)> {
+        let array = self.long_array.clone().filter(|array| array.ty.element() == element)?;
+        let last = array.ty.length() - length;
+        let round = (1 << self.dice.among(20..=26)) - self.dice.among(0..=length);
+        let first = self.dice.pick(&[last, self.dice.among(0..=last), round.min(last)]);
+        let count = Expr::constant(&self.int(), length);
+        let each = |kernel: &mut Self, visit: &dyn Fn(&mut Self, Expr, &Expr)| {
+            let position = mem::replace(&mut kernel.position, Position::OUTERMOST);
+            let block =
+                kernel.block(|kernel| _ = kernel.count(&count, |kernel, i| visit(kernel, array.cell(&(i + first)), i)));
+            kernel.position = position;
+            block
+        };
+        let filling =
+            each(self, &|kernel, cell, i| _ = kernel.set(&cell, kernel.scattered(i, element, kernel.contents)));
+        self.prologue.extend(filling);
+        let digest = each(self, &|kernel, cell, _| kernel.absorb(cell, 0));
+        self.epilogue.extend(digest);
+        Some((array, self.input(&self.int(), &vec![first; self.calls])))
     }
 
     /// The rows of a flat one may have gaps between them, or overlap.
@@ -157,7 +194,7 @@ impl Generator {
         let name = self.fresh_name('i');
         let (index, mut length) = (Expr::variable(name, &Type::I64), Expr::constant(&Type::I64, ty.length()));
         if let Some(row) = row.filter(|_| self.dice.percent(25)) {
-            let direction = if self.is_reckless && self.dice.percent(25) { Subtract } else { Add };
+            let direction = if self.is_reckless && self.dice.percent(15) { Subtract } else { Add };
             length = length.apply(direction, row.apply(BitAnd, self.dice.among(1..=3)));
         }
         let element = match (ty.element(), row) {

@@ -10,6 +10,9 @@ mod budgets;
 mod buffers;
 mod counting;
 mod division;
+mod garbage;
+mod helpers;
+mod idioms;
 mod inputs;
 mod like_terms;
 mod nests;
@@ -17,11 +20,13 @@ mod objects;
 mod recurrences;
 mod recursion;
 mod sorting;
+mod strides;
 mod sweeps;
 mod tables;
 mod trials;
 mod writing;
 
+use std::mem;
 use std::ops::{Deref, DerefMut};
 
 use buffers::{Buffer, Contents};
@@ -49,8 +54,13 @@ const SHAPES: &[(i64, Shape)] = &[
     (2, tables::common_subsequence),
     (2, tables::sieve),
     (3, sorting::any),
-    (12, objects::objects),
+    (26, objects::objects),
+    (18, garbage::garbage),
     (5, recursion::any),
+    (3, helpers::invariant_call),
+    (3, helpers::constant_arguments),
+    (6, idioms::any),
+    (4, strides::strided_walk),
     (3, budgets::any),
 ];
 
@@ -68,8 +78,13 @@ struct Kernel<'g> {
     contents: Contents,
     ports: Vec<Port>,
     buffers: Vec<Buffer>,
-    /// What comes before the shape.
+    /// What comes before the shape, and after it.
     prologue: Block,
+    epilogue: Block,
+    /// Whether to invite a run-time error. Only the last kernel does, since nothing after one is tested.
+    is_doomed: bool,
+    /// Whether it is a helper that is being written, which cannot see the kernel's locals.
+    is_in_helper: bool,
     /// What is folded into the checksum after it.
     results: Vec<Expr>,
 }
@@ -90,7 +105,7 @@ impl DerefMut for Kernel<'_> {
 
 impl Generator {
     /// Adds a kernel to the program, and returns the plan for calling it.
-    pub(super) fn kernel(&mut self, global_checksum: &Expr) -> Trial {
+    pub(super) fn kernel(&mut self, global_checksum: &Expr, is_last: bool) -> Trial {
         let muted_rows = self.muted_rows;
         // A loop with a little of everything is never transformed, so a kernel does without half of the rows or more.
         self.muted_rows = self.dice.bits() | (self.dice.bits() & self.dice.pick(&[0, u64::MAX]));
@@ -102,6 +117,9 @@ impl Generator {
             ports: Vec::new(),
             buffers: Vec::new(),
             prologue: Block::new(),
+            epilogue: Block::new(),
+            is_doomed: is_last && self.is_reckless && self.checks_indices(),
+            is_in_helper: false,
             results: Vec::new(),
             generator: self,
         };
@@ -125,6 +143,8 @@ impl Kernel<'_> {
         self.routine.checksum = Some(checksum.clone());
         let work = self.block(|kernel| {
             while SHAPES[kernel.dice.weighted(SHAPES.iter().map(|(weight, _)| *weight))].1(kernel).is_none() {}
+            let epilogue = mem::take(&mut kernel.epilogue);
+            kernel.generator.block.extend(epilogue);
             for result in kernel.results.clone() {
                 kernel.absorb(result, 1);
             }
@@ -135,7 +155,7 @@ impl Kernel<'_> {
             }
             kernel.emit(Statement::Return(Some(checksum)));
         });
-        [std::mem::take(&mut self.prologue), work].concat()
+        [mem::take(&mut self.prologue), work].concat()
     }
 
     /// A local of the whole kernel, wherever it is asked for.

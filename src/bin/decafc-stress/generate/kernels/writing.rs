@@ -139,7 +139,7 @@ impl Kernel<'_> {
             body(kernel, &counter);
             kernel.emit(Statement::Assign(step))
         });
-        if self.dice.percent(40) {
+        if !self.is_in_helper && self.dice.percent(40) {
             let last = self.accumulator(&counter.ty);
             self.modify(&last, Add, counter);
         }
@@ -196,7 +196,9 @@ impl Kernel<'_> {
         let callee = self.next_helper(0, types, result);
         let parameters: Vec<_> = types.iter().map(|ty| (self.fresh_name('p'), ty.clone())).collect();
         let variables: Vec<_> = parameters.iter().map(|(name, ty)| Expr::variable(*name, ty)).collect();
+        self.is_in_helper = true;
         let body = self.block(|kernel| _ = write(kernel, &variables));
+        self.is_in_helper = false;
         let function = Function::new(self.program.functions.len(), parameters, result.clone(), body);
         self.program.functions.push(function);
         callee

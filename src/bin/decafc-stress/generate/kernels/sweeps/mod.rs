@@ -10,6 +10,9 @@ mod values;
 pub use streams::{Axis, Stream};
 
 use super::Kernel;
+use super::inputs::Extent;
+use super::writing::Header;
+use crate::tree::Operator::*;
 use crate::tree::{Expr, Type};
 
 /// What the statements of a loop's body draw on.
@@ -51,7 +54,15 @@ impl Sweep {
 pub fn sweep(kernel: &mut Kernel) -> Option<()> {
     let most_trips = if kernel.strays(1) { 1_100 } else { kernel.dice.pick(&[20, 45, 45, 80, 110]) };
     let margin = kernel.dice.pick(&[0, 0, 0, 1, 1, 2, 4, 9, 34]);
-    let extent = kernel.extent(2 * margin, most_trips);
+    let lane = kernel.integer_type();
+    let measured = (kernel.dialect.has_length && kernel.dice.percent(15)).then(|| {
+        let length = 2 * margin + kernel.trips(most_trips);
+        kernel.target(&lane, length)
+    });
+    let extent = match &measured {
+        Some(array) => Extent { expr: kernel.length_of(array.clone())?, values: vec![array.ty.length(); kernel.calls] },
+        None => kernel.extent(2 * margin, most_trips),
+    };
     let from = match kernel.dice.percent(20) {
         true => kernel.input_among(&kernel.int(), margin..=margin + 9),
         false => Expr::constant(&kernel.int(), margin),
@@ -59,18 +70,47 @@ pub fn sweep(kernel: &mut Kernel) -> Option<()> {
     let counter_type = if kernel.dice.percent(90) { kernel.int() } else { kernel.integer_type() };
     let to = (&extent.expr - margin).cast(&counter_type);
     let step = kernel.dice.pick(&[1, 1, 1, 1, 1, 1, 1, 1, 1, 1, -1, -1, 2, 3, 4, -2]);
-    let work = |kernel: &mut Kernel| {
-        kernel.walk(&from, &to, step, |kernel, counter| {
-            let axis = Axis { counter: counter.clone().cast(&kernel.int()), extent: extent.clone(), margin };
-            let lane = kernel.integer_type();
-            let streams = Stream::several(kernel, &lane, |kernel, ty, is_written| axis.stream(kernel, ty, is_written));
-            let most = kernel.dice.pick(&[1, 2, 3, 4, 7]);
-            Sweep::new(kernel, vec![axis], lane, streams).statements(kernel, most);
-        })
+    let body = |kernel: &mut Kernel, counter: &Expr| {
+        let axis = Axis { counter: counter.clone().cast(&kernel.int()), extent: extent.clone(), margin };
+        let mut streams = Stream::several(kernel, &lane, |kernel, ty, is_written| axis.stream(kernel, ty, is_written));
+        if let Some(array) = &measured {
+            let position = kernel.dice.among(0..=streams.len() as i64 - 1);
+            streams[position as usize] = axis.stream_over(array.clone());
+        }
+        let most = kernel.dice.pick(&[1, 2, 3, 4, 7]);
+        Sweep::new(kernel, vec![axis], lane.clone(), streams).statements(kernel, most);
+    };
+    let work = |kernel: &mut Kernel| match kernel.strays(8) {
+        true => biased_walk(kernel, margin, &extent, &counter_type, body),
+        false => kernel.walk(&from, &to, step, body),
     };
     if most_trips < 100 && kernel.dice.percent(12) {
         let rounds = kernel.extent(0, 3).expr;
         return kernel.count(&rounds, |kernel, _| work(kernel));
     }
     work(kernel)
+}
+
+/// The counter runs far from zero, perhaps past the largest integer, and the index is its distance from where it began.
+fn biased_walk(
+    kernel: &mut Kernel,
+    margin: i64,
+    extent: &Extent,
+    ty: &Type,
+    body: impl FnOnce(&mut Kernel, &Expr),
+) -> Option<()> {
+    let bias_for = |length: &i64| match kernel.dice.among(1..=4) {
+        1 => kernel.number(ty),
+        2 => -kernel.dice.among(0..=*length),
+        3 => ty.largest() - length + kernel.dice.among(0..=1.min(*length)),
+        _ => ty.largest() - kernel.dice.among(0..=*length),
+    };
+    let mut biases: Vec<_> = extent.values.iter().map(bias_for).collect();
+    if kernel.dice.percent(kernel.constancy) {
+        biases = vec![biases[0]; kernel.calls];
+    }
+    let (bias, stride) = (kernel.input(ty, &biases), Expr::constant(ty, 1));
+    let (start, limit) = (&bias + margin, &bias + &extent.expr - margin);
+    let header = Header { start, offset: 0, test: kernel.dice.pick(&[Unequal, Less]), limit, advance: Add, stride };
+    kernel.iterate(header, None, |kernel, counter| body(kernel, &(counter - &bias)))
 }

@@ -3,7 +3,7 @@
 use super::super::super::require;
 use super::{Kernel, Sweep, reductions};
 use crate::tree::Operator::*;
-use crate::tree::{Expr, Statement};
+use crate::tree::{Expr, Statement, Type};
 
 const DEEPEST_NESTING: u32 = 2;
 
@@ -23,6 +23,7 @@ pub const STATEMENTS: &[(i64, Step)] = &[
     (4, reductions::carried_value),
     (3, reductions::second_counter),
     (12, store_group),
+    (5, store_flag),
     (4, skip),
     (6, leave),
     (6, guarded),
@@ -56,6 +57,19 @@ fn store_group(kernel: &mut Kernel, sweep: &mut Sweep) -> Option<()> {
         kernel.set(&cell, value);
     }
     Some(())
+}
+
+/// Reads and writes an array of truth values, whose elements need not be as wide as the others.
+fn store_flag(kernel: &mut Kernel, sweep: &mut Sweep) -> Option<()> {
+    let flags = sweep.axis().clone().stream(kernel, &Type::Bool, true);
+    let (flag, other) = (flags.cell(kernel, false), flags.cell(kernel, sweep.has_dependences));
+    let condition = sweep.condition(kernel);
+    match kernel.dice.among(1..=5) {
+        1 => kernel.when(condition, |kernel| kernel.set(&flag, kernel.dice.among(0..=1))),
+        2 => kernel.set(&flag, other.apply(kernel.dice.pick(&[And, Or, Equal, Unequal]), condition)),
+        3 => kernel.set(&flag, !other),
+        _ => kernel.set(&flag, condition),
+    }
 }
 
 fn store_in_place(kernel: &mut Kernel, sweep: &mut Sweep) -> Option<()> {

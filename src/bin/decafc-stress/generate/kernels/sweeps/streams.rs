@@ -49,8 +49,20 @@ impl Axis {
             8 => (counter + kernel.input_among(&counter.ty, 0..=extent.most()), 1, 2, *margin),
             _ => (counter.clone(), 1, 1, *margin),
         };
-        let array = kernel.buffer(ty, extent.most() * spread, kernel.contents, is_written);
+        let length = extent.most() * spread;
+        let (array, index) = match kernel.dice.percent(60).then(|| kernel.window(ty, length)).flatten() {
+            Some((array, first)) => (array, index + first),
+            None => (kernel.buffer(ty, length, kernel.contents, is_written), index),
+        };
         Stream { is_written, layout: Layout::Line { array, index, group, margin } }
+    }
+
+    /// Goes straight through an array that has been made already.
+    pub fn stream_over(&self, array: Expr) -> Stream {
+        Stream {
+            is_written: true,
+            layout: Layout::Line { array, index: self.counter.clone(), group: 1, margin: self.margin },
+        }
     }
 
     /// The counter, or a neighbour.

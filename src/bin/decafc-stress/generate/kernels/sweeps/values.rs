@@ -28,6 +28,10 @@ const OPERATIONS: &[(i64, Operation)] = &[
     (2, negate),
     (4, |kernel, sweep, left, depth| Some(left.cast(&kernel.integer_type()) * sweep.value(kernel, depth))),
     (4, select),
+    (5, |kernel, sweep, left, depth| {
+        let right = sweep.value(kernel, depth).cast(&left.ty);
+        Some(kernel.small_function(&left.ty).call([left, right]))
+    }),
 ];
 
 impl Sweep {
@@ -114,15 +118,19 @@ fn gather(kernel: &mut Kernel, sweep: &Sweep) -> Option<Expr> {
     Some(kernel.source(&sweep.lane, length).at(sweep.indirect_index(kernel, length)))
 }
 
-fn divide(kernel: &mut Kernel, _: &Sweep, left: Expr, _: u32) -> Option<Expr> {
+fn divide(kernel: &mut Kernel, sweep: &Sweep, left: Expr, _: u32) -> Option<Expr> {
     require(kernel.dialect.has(Divide))?;
     let nonzero = |kernel: &Kernel| match kernel.dice.percent(50) {
         true => kernel.dice.pick(&[2, 3, 4, 5, 7, 8, 9, 10, 16, 255, 256]),
         false => Some(kernel.number(&left.ty)).filter(|number| *number != 0).unwrap_or(-1),
     };
-    let divisor = match kernel.dice.percent(75) {
-        true => Expr::constant(&left.ty, nonzero(kernel)),
-        false => kernel.input_from(&left.ty, nonzero),
+    let divisor = match kernel.dice.among(1..=10) {
+        1..=4 if kernel.is_doomed && !kernel.style.is_portable => {
+            &sweep.axis().counter - kernel.input_among(&kernel.int(), 0..=sweep.axis().extent.most())
+        }
+        1 => sweep.value(kernel, 0) * 2 + 1,
+        2..=3 => kernel.input_from(&left.ty, nonzero),
+        _ => Expr::constant(&left.ty, nonzero(kernel)),
     };
     Some(left.apply(kernel.dice.pick(&[Divide, Divide, Remainder]), divisor))
 }
