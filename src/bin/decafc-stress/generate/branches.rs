@@ -19,6 +19,7 @@ const BRANCHES: &Statements = &[
     (3, Generator::tested_multiple),
     (5, Generator::search),
     (14, Generator::if_present),
+    (12, Generator::branch_on_leaf),
 ];
 
 impl Generator {
@@ -32,7 +33,7 @@ impl Generator {
         self.branch_on(condition)
     }
 
-    fn branch_on(&mut self, condition: Expr) -> Option<()> {
+    pub(super) fn branch_on(&mut self, condition: Expr) -> Option<()> {
         let (then, otherwise) = (self.any_block(), self.optional_block());
         self.emit(Statement::If { condition, then, otherwise })
     }

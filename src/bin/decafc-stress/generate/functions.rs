@@ -23,7 +23,12 @@ impl Generator {
                 self.function(target.ty.signature(), checksum, None);
             }
         }
-        self.add_probes(checksum);
+        if count > 0 {
+            self.add_probes(checksum);
+        }
+        for _ in 0..self.dice.among(-1..=self.style.scaled(count.min(3))) {
+            self.add_leaf();
+        }
         for _ in 0..count {
             let shares = SHARES.iter().filter(|(statements, _)| *statements <= self.style.scaled(50));
             let (statements_left, budget) = *self.dice.any(shares).expect("the first share always fits");

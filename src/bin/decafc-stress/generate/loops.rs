@@ -15,6 +15,7 @@ const LOOPS: &Statements = &[
     (4, Generator::accumulation),
     (2, Generator::digit_loop),
     (4, Generator::irregular_loop),
+    (8, Generator::loop_on_leaf),
 ];
 
 /// How a counter moves: `for (i = start; i <test> limit; i += step)`.

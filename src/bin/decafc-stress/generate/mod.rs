@@ -14,6 +14,7 @@ mod expressions;
 mod functions;
 mod intervals;
 mod kernels;
+mod leaves;
 mod loops;
 mod notation;
 mod probes;
@@ -96,6 +97,8 @@ struct Generator {
     /// The functions that a pointer may name.
     pointer_targets: Vec<Expr>,
     callees: Vec<Callee>,
+    /// Some of the callees.
+    leaves: Vec<Callee>,
     probes: Vec<Expr>,
     names_used: usize,
     scope: Vec<Binding>,
@@ -150,6 +153,7 @@ impl Generator {
             reference_types: Vec::new(),
             pointer_targets: Vec::new(),
             callees: Vec::new(),
+            leaves: Vec::new(),
             probes: Vec::new(),
             names_used: 0,
             scope: Vec::new(),

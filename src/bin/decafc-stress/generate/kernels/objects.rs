@@ -1,6 +1,6 @@
 //! Small structs and arrays that are made in a loop, and that may or may not outlive their trip.
 
-use super::super::require;
+use super::super::{Generator, require};
 use super::Kernel;
 use crate::tree::Operator::*;
 use crate::tree::{Expr, Form, Type};
@@ -47,8 +47,8 @@ pub fn objects(kernel: &mut Kernel) -> Option<()> {
         let first = objects.fresh(kernel);
         let keeper = match kernel.dice.among(1..=4) {
             1 => {
-                let value = kernel.initialiser(&objects.ty, 1);
-                kernel.global(Expr { ty: objects.ty.clone(), ..value })
+                let value = kernel.literal(&objects.ty, 0, Generator::initialiser);
+                kernel.global(value)
             }
             2 => kernel.temporary(listed(vec![first])).cell(&Expr::constant(&Type::I64, 0)),
             _ => kernel.temporary(first),

@@ -87,6 +87,10 @@ impl Sweep {
             8..=9 => self.condition(kernel).binary(kernel.dice.pick(&[And, Or]), self.condition(kernel)),
             10 => kernel.source(&Type::Bool, self.axis().extent.most()).cell(&self.axis().counter),
             11 => !self.condition(kernel),
+            16 => {
+                let operands = [self.value(kernel, 0), self.value(kernel, 0)];
+                kernel.small_function(&self.lane).call(operands).apply(test, kernel.dice.pick(&[0, 0, 255]))
+            }
             12..=15 => self.value(kernel, 1).apply(test, self.value(kernel, 0)),
             _ => {
                 let element = self.element(kernel);
