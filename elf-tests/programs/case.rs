@@ -37,6 +37,10 @@ impl Case {
             compare(&format!("--emit {stage}"), &String::from_utf8_lossy(&output.stdout), dump)?;
         }
         match (!self.expected.errors.is_empty(), self.expected.describe_a_run()) {
+            (true, runs) if self.expected.are_warnings => {
+                diagnostics::check_warnings(self, folder)?;
+                if runs { execution::check(self, folder) } else { Ok(()) }
+            }
             (true, true) => Err("a program with errors cannot also run".into()),
             (true, false) => diagnostics::check(self, folder),
             (false, true) => execution::check(self, folder),

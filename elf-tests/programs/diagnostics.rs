@@ -1,4 +1,4 @@
-//! Checks that a program is refused with exactly the errors that it lists.
+//! Checks that a program is refused with exactly the errors that it lists, or gets exactly its warnings.
 
 use std::path::Path;
 
@@ -17,13 +17,24 @@ pub fn check(case: &Case, folder: &Path) -> Verdict {
         if output.status.code() != Some(1) || folder.join("program").exists() {
             return Err(format!("{level} did not refuse the program: {}\n{stderr}", output.status).into());
         }
-        let found: Vec<Value> = stderr.lines().map(serde_json::from_str).collect::<Result<_, _>>()?;
-        let differences = differences(case, &found);
-        if !differences.is_empty() {
-            return Err(differences.join("\n").into());
-        }
+        compare(case, &stderr)?;
     }
     Ok(())
+}
+
+pub fn check_warnings(case: &Case, folder: &Path) -> Verdict {
+    let output = case.decafc(folder).args(["-Wall", "--error-format", "json", "--check"]).output()?;
+    let stderr = String::from_utf8_lossy(&output.stderr);
+    if !output.status.success() {
+        return Err(format!("the program was refused: {}\n{stderr}", output.status).into());
+    }
+    compare(case, &stderr)
+}
+
+fn compare(case: &Case, stderr: &str) -> Verdict {
+    let found: Vec<Value> = stderr.lines().map(serde_json::from_str).collect::<Result<_, _>>()?;
+    let differences = differences(case, &found);
+    if differences.is_empty() { Ok(()) } else { Err(differences.join("\n").into()) }
 }
 
 fn differences(case: &Case, found: &[Value]) -> Vec<String> {

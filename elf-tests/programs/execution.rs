@@ -1,8 +1,9 @@
 //! Builds a program in every way that decafc can, and checks what each build does.
 
 use std::fs;
+use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
-use std::process::Command;
+use std::process::{Command, ExitStatus};
 
 use crate::case::{Case, Verdict, compare, succeed};
 use crate::expectations::Remark;
@@ -25,6 +26,8 @@ const BUILDS: [(&[&str], Linker); 7] = [
 
 /// The usual 8 MiB of stack, and an end to a miscompiled program that would spin or print for ever.
 const LIMITS: &str = "ulimit -s 8192; ulimit -t 30; ulimit -f 20000; ulimit -c 0";
+
+const SIGSEGV: i32 = 11;
 
 pub fn check(case: &Case, folder: &Path) -> Verdict {
     fs::write(folder.join("stdin"), &case.expected.stdin)?;
@@ -59,11 +62,15 @@ fn run(case: &Case, folder: &Path) -> Verdict {
         Command::new("sh").current_dir(folder).args(["-c", &script, "sh"]).args(&expected.arguments).output()?;
 
     let stderr = String::from_utf8_lossy(&output.stderr);
-    let status = expected.status.unwrap_or(0);
-    if output.status.code() != Some(status) {
+    let status =
+        ExitStatus::from_raw(if expected.fault.is_some() { SIGSEGV } else { expected.status.unwrap_or(0) << 8 });
+    if (output.status.code(), output.status.signal()) != (status.code(), status.signal()) {
         return Err(format!("{}, expected {status}\n{stderr}", output.status).into());
     }
     compare("stdout", &String::from_utf8_lossy(&fs::read(folder.join("stdout"))?), &expected.stdout)?;
+    if let Some(fault) = &expected.fault {
+        return compare("stderr", &stderr, &format!("{}: runtime error: {fault}\n", case.file_name()));
+    }
     let report = |error: &Remark| format!("{}:{}: runtime error: {}\n", case.file_name(), error.line, error.text);
     compare("stderr", &without_column(&stderr), &expected.runtime_error.as_ref().map(report).unwrap_or_default())
 }

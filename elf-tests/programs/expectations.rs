@@ -5,6 +5,8 @@
 //! | `out`, `in` | One line of stdout, or of stdin |
 //! | `status` | The exit status, if it is not 0 |
 //! | `runtime error` | The program stops on this line, with exactly this message |
+//! | `fault` | The program prints `FILE: runtime error: TEXT`, and is killed by `SIGSEGV` |
+//! | `warning` | As `error`, for a program that compiles with `-Wall` |
 //! | `error` | This line gets an error that contains the text. No error may go unlisted |
 //! | `help` | The hint of the error listed last contains the text |
 //! | `related` | Some error marks this line too, with a label that contains the text |
@@ -14,8 +16,8 @@
 //! Files beside `NAME.dcf` hold what a comment cannot: `NAME.c` is linked with it, `NAME.out` is its stdout, and
 //! `NAME.tokens` and `NAME.ast` are its dumps.
 
-const KEYS: [&str; 10] =
-    ["out", "in", "status", "runtime error", "error", "help", "related", "flags", "args", "memory"];
+const KEYS: [&str; 12] =
+    ["out", "in", "status", "runtime error", "fault", "warning", "error", "help", "related", "flags", "args", "memory"];
 
 /// Some words, and the line that they are about.
 #[derive(Debug)]
@@ -39,7 +41,10 @@ pub struct Expectations {
     pub stdout: String,
     pub status: Option<i32>,
     pub runtime_error: Option<Remark>,
+    pub fault: Option<String>,
+    /// The errors, or else the warnings.
     pub errors: Vec<CompileError>,
+    pub are_warnings: bool,
     pub related: Vec<Remark>,
     /// Each with the stage that `--emit` names.
     pub dumps: Vec<(&'static str, String)>,
@@ -55,7 +60,7 @@ impl Expectations {
     }
 
     pub fn describe_a_run(&self) -> bool {
-        !self.stdout.is_empty() || self.status.is_some() || self.runtime_error.is_some()
+        !self.stdout.is_empty() || self.status.is_some() || self.runtime_error.is_some() || self.fault.is_some()
     }
 
     fn add(&mut self, key: &str, text: &str, line: u64) {
@@ -66,7 +71,11 @@ impl Expectations {
             "in" => self.stdin.extend([text, "\n"]),
             "status" => self.status = Some(text.parse().expect("a status is a number")),
             "runtime error" => self.runtime_error = Some(remark),
-            "error" => self.errors.push(CompileError { message: remark, help: None }),
+            "fault" => self.fault = Some(remark.text),
+            "error" | "warning" => {
+                self.errors.push(CompileError { message: remark, help: None });
+                self.are_warnings = key == "warning";
+            }
             "help" => self.errors.last_mut().expect("a hint follows its error").help = Some(remark.text),
             "related" => self.related.push(remark),
             "flags" => self.flags.extend(words),

@@ -13,6 +13,8 @@ pub enum Section {
     Text,
     ReadOnly,
     EhFrame,
+    /// The addresses of functions that run before `main`. Only an object has it.
+    Constructors,
     /// Read-only once it is relocated.
     RelRo,
     Data,
@@ -27,12 +29,13 @@ pub enum Section {
 }
 
 impl Section {
-    pub const ALL: [Self; 12] = {
+    pub const ALL: [Self; 13] = {
         use Section::*;
         [
             Text,
             ReadOnly,
             EhFrame,
+            Constructors,
             RelRo,
             Data,
             Zeroed,
@@ -53,6 +56,7 @@ impl Section {
             Self::Text => (".text", elf::SHT_PROGBITS, elf::SHF_ALLOC | elf::SHF_EXECINSTR),
             Self::ReadOnly => (".rodata", elf::SHT_PROGBITS, elf::SHF_ALLOC),
             Self::EhFrame => (".eh_frame", elf::SHT_PROGBITS, elf::SHF_ALLOC),
+            Self::Constructors => (".init_array", elf::SHT_INIT_ARRAY, writable),
             Self::RelRo => (".data.rel.ro", elf::SHT_PROGBITS, writable),
             Self::Data => (".data", elf::SHT_PROGBITS, writable),
             Self::Zeroed => (".bss", elf::SHT_NOBITS, writable),

@@ -11,6 +11,21 @@ pub enum Trap {
     /// No array can have length `a`.
     Length,
     MissingResult,
+    Null,
+    /// The variable whose name is the string `a` has no value. For an array `b` is the index, and else negative.
+    Unset,
+    /// The result of this operation on `a` and `b`, or on `a` alone, does not fit.
+    Sum,
+    Difference,
+    Product,
+    Quotient,
+    Remainder,
+    Negation,
+    Narrowing,
+    /// Shift count `a` is not below width `b`.
+    Shift,
+    /// The string `a` says what is wrong.
+    Described,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -12,9 +12,12 @@ use super::eh_frame::EhFrame;
 use super::error::LinkError;
 use super::image::{Image, Place, RelocationKind, Section, Symbol, Target};
 use crate::ir::{Cell, Data, Definition, Linkage, Module, Strings, SymbolId};
-use crate::options::Options;
+use crate::options::{self, Options};
 use crate::source::Source;
 use crate::x64::{self, Code};
+
+/// The function of the runtime that runs before a program's entry point. A library leaves its host alone.
+pub const CONSTRUCTOR: &str = "decafc_watch_faults";
 
 struct Linker<'a> {
     image: Image<'a>,
@@ -36,7 +39,7 @@ pub fn link<'a>(
     runs.for_each(|code| linker.place_code(code));
     linker.image.strings.sort_by_key(|&(position, _)| position);
     linker.place_data();
-    linker.resolve_the_rest();
+    linker.resolve_the_rest(module.entry.is_some() && options.output == options::Output::Object);
     linker.relocate_data();
     linker.eh_frame.finish(&mut linker.image);
     if options.debug_info {
@@ -97,7 +100,7 @@ impl<'a> Linker<'a> {
     }
 
     /// Gives a target to each import and each part of the runtime that is used.
-    fn resolve_the_rest(&mut self) {
+    fn resolve_the_rest(&mut self, has_constructor: bool) {
         let mut is_used = vec![false; self.module.symbols.len()];
         for reference in self.image.runs.iter().flat_map(|(_, code)| &code.references) {
             if let x64::Target::Symbol(symbol) = reference.target {
@@ -119,6 +122,12 @@ impl<'a> Linker<'a> {
                 }
                 _ => continue,
             });
+        }
+        if has_constructor {
+            let mut output = Output { image: &mut self.image, eh_frame: &mut self.eh_frame, imports: &mut imports };
+            let constructor = runtime.get_or_insert_with(Runtime::open).merge(CONSTRUCTOR, &mut output);
+            let slot = self.image.reserve(Section::Constructors, 8, 8);
+            self.image.relocate(slot, RelocationKind::Absolute64, constructor, 0);
         }
     }
 
