@@ -15,6 +15,9 @@ fn saved_forms(text: &str) -> Vec<(String, Vec<u8>)> {
             ("UTF-8 with a mark", marked.clone().into_bytes()),
             ("UTF-16LE", marked.encode_utf16().flat_map(u16::to_le_bytes).collect()),
             ("UTF-16BE", marked.encode_utf16().flat_map(u16::to_be_bytes).collect()),
+            ("UTF-32LE", marked.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect()),
+            ("UTF-32BE", marked.chars().flat_map(|c| u32::from(c).to_be_bytes()).collect()),
+            ("UTF-8 and Ctrl-Z", format!("{text}\u{1a}").into_bytes()),
             ("Latin-1", text.chars().map(|c| u8::try_from(c).unwrap()).collect()),
         ];
         forms.extend(encodings.map(|(name, bytes)| (format!("{name}, {line_end:?}"), bytes)));
@@ -51,6 +54,28 @@ fn a_comment_may_hold_any_script_in_any_code_page() {
     for comment in ["\u{8868}\u{793a} \u{1f600} \u{2028}".as_bytes(), shift_jis_with_backslash, b"\x81\x85\xff\0"] {
         let source = [b"/* ", comment, b" */ // ", comment, b"\n", HELLO.as_bytes()].concat();
         assert_eq!(Folder::with("a.dcf", source).output("decafc --run a.dcf"), "hello\n");
+    }
+}
+
+#[test]
+fn an_oat_string_keeps_the_bytes_that_were_saved() {
+    let (windows_1251, utf8) = (&b"\xcf\xf0\xe8\xe2\xe5\xf2\x98"[..], "caf\u{e9}".as_bytes());
+    for (mark, comment, string) in
+        [(&b""[..], &b""[..], windows_1251), (b"", b"\xe9", utf8), (b"\xef\xbb\xbf", b"\xe9", utf8)]
+    {
+        let parts: [&[u8]; 8] = [
+            mark,
+            b"/* ",
+            comment,
+            b" */ global g = \"",
+            string,
+            b"\\233\"; int program(int c, string[] v) { print_string(g); print_string(\"",
+            string,
+            b"\"); return 0; }",
+        ];
+        let folder = Folder::with("a.oat", parts.concat());
+        folder.output("decafc a.oat --run > out");
+        assert_eq!(folder.read("out"), [string, b"\xe9", string].concat());
     }
 }
 

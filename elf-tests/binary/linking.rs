@@ -75,3 +75,22 @@ fn another_sfu_library_takes_the_place_of_ours() {
         assert_eq!(folder.run("./a.out").stdout, "[0][0][3]");
     }
 }
+
+#[test]
+fn variables_keep_their_values_when_an_import_returns_twice() {
+    let jumps = [("_setjmp(place)", "longjmp(place, 1)"), ("__sigsetjmp(place, 0)", "siglongjmp(place, 1)")];
+    for (save, jump) in jumps.into_iter().chain([("getcontext(place)", "setcontext(place)")]) {
+        let imports = [save, jump].map(|call| format!("import {};", call.split('(').next().unwrap())).concat();
+        let source = format!(
+            "{imports} import printf;\nlong place[256]; int total; bool has_jumped;\n\
+             void leave() {{ has_jumped = true; {jump}; }}\n\
+             void main() {{\n  int steps;\n  {save};\n  \
+             while (!has_jumped) {{ steps++; total += steps; if (steps == 9) {{ leave(); }} }}\n  \
+             printf(\"%d %d\", steps, total);\n}}\n"
+        );
+        let folder = Folder::with("a.dcf", source);
+        for level in LEVELS {
+            assert_eq!(folder.output(&format!("timeout 20 decafc {level} a.dcf --run")), "9 45", "{save} {level}");
+        }
+    }
+}

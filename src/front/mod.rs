@@ -120,14 +120,14 @@ pub fn parse(text: &str, language: Language, wants_dump: bool) -> Result<Option<
 }
 
 pub fn declare<'s>(
-    text: &'s str,
+    source: &'s Source,
     language: Language,
     options: &Options,
     depth: Depth,
     arena: &'s Bump,
     timings: &mut Timings,
 ) -> Program<'s> {
-    let mut scanner = scan(text, language, depth);
+    let mut scanner = scan(&source.text, language, depth);
     timings.lap(Stage::Lex);
     let mut program = match Family::of(language) {
         Family::Decaf(dialect) => {
@@ -138,7 +138,7 @@ pub fn declare<'s>(
         Family::Oat(dialect) => {
             let tree = Parser::new(dialect, &mut scanner, arena).program();
             timings.lap(Stage::Parse);
-            oat::declare(dialect, tree, scanner, options)
+            oat::declare(dialect, tree, scanner, source.encoding, options)
         }
     };
     program.scanner.tokens = Default::default();

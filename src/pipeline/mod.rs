@@ -4,6 +4,7 @@ mod batches;
 mod exports;
 mod failure;
 mod listing;
+mod returns_twice;
 mod warnings;
 
 use bumpalo::Bump;
@@ -50,11 +51,13 @@ fn translate(
     depth: Depth,
     timings: &mut Timings,
 ) -> Result<Vec<u8>, Failure> {
-    let (arena, batches) = (Bump::new(), Batches { source, options, depth });
-    let mut program = front::declare(&source.text, language, options, depth, &arena, timings);
+    let arena = Bump::new();
+    let mut program = front::declare(source, language, options, depth, &arena, timings);
     if depth == Depth::Outline && !program.scanner.problems.list.is_empty() {
         return Err(program.scanner.problems.list.into());
     }
+    let options = &*returns_twice::safe_options(&program.module, options);
+    let batches = Batches { source, options, depth };
     let exported = exports::mark(&mut program.module, &options.exports);
     if options.output == Output::Check || exported.is_err() {
         batches.check(&program, timings)?;

@@ -9,6 +9,7 @@ mod render;
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
+pub(crate) use decode::Encoding;
 pub use diagnostic::{Diagnostic, Diagnostics, Label, Position, Severity};
 pub(crate) use lines::LineCursor;
 pub(crate) use problem::{MAX_ERRORS, Problem};
@@ -43,6 +44,7 @@ impl Span {
 pub(crate) struct Source<'a> {
     pub name: &'a str,
     pub text: Cow<'a, str>,
+    pub encoding: Encoding,
     /// Built on first use, since a correct program with no run-time checks never asks for a line number.
     lines: OnceLock<lines::LineIndex>,
 }
@@ -50,12 +52,12 @@ pub(crate) struct Source<'a> {
 impl<'a> Source<'a> {
     /// Decodes `bytes`, or gives `None` if the text is longer than [`MAX_SOURCE_BYTES`].
     pub fn decode(name: &'a str, bytes: &'a [u8]) -> Option<Self> {
-        let text = (bytes.len() <= MAX_SOURCE_BYTES).then(|| decode::decode(bytes))?;
-        (text.len() <= MAX_SOURCE_BYTES).then_some(Self { name, text, lines: OnceLock::new() })
+        let (text, encoding) = (bytes.len() <= MAX_SOURCE_BYTES).then(|| decode::decode(bytes))?;
+        (text.len() <= MAX_SOURCE_BYTES).then_some(Self { name, text, encoding, lines: OnceLock::new() })
     }
 
     pub fn empty(name: &'a str) -> Self {
-        Self { name, text: Cow::Borrowed(""), lines: OnceLock::new() }
+        Self { name, text: Cow::Borrowed(""), encoding: Encoding::Unicode, lines: OnceLock::new() }
     }
 
     pub fn cursor(&self) -> LineCursor<'_> {

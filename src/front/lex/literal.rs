@@ -87,8 +87,8 @@ fn unescaped(letter: u8) -> u8 {
 }
 
 /// The bytes of a string or character literal, given with its quotes.
-pub fn bytes(literal: &str) -> impl Iterator<Item = u8> {
-    let mut rest = &literal.as_bytes()[1..literal.len() - 1];
+pub fn bytes(literal: &(impl AsRef<[u8]> + ?Sized)) -> impl Iterator<Item = u8> {
+    let mut rest = &literal.as_ref()[1..literal.as_ref().len() - 1];
     std::iter::from_fn(move || {
         let (byte, length) = match *rest {
             [] => return None,

@@ -39,7 +39,7 @@ impl Checker<'_, '_> {
             ExprKind::Boolean(truth) => (Type::BOOL, Value::small(truth.into())),
             ExprKind::Integer(digits) => (Type::INT, self.builder.constant(self.typing.integer(digits))),
             ExprKind::String(span) => {
-                (Type::STRING, self.builder.string(span.start, literal::bytes(self.typing.context.quote(span))))
+                (Type::STRING, self.builder.string(span.start, literal::bytes(&self.typing.string_literal(span))))
             }
             ExprKind::Variable(_) | ExprKind::Index(_) | ExprKind::Field(..) => match self.named_function(expr) {
                 Some((function, _)) => return function,

@@ -15,7 +15,7 @@ use crate::front::oat::ast::{Binding, Contents, Expr, ExprKind, Function, Item, 
 use crate::front::{Bodies, Context, Extent, Lowerer, Program};
 use crate::ir::{Cell, Definition, Linkage, Module, Record};
 use crate::options::Options;
-use crate::source::{Problem, Span};
+use crate::source::{Encoding, Problem, Span};
 
 const TRAP_STATUSES: [u8; 4] = [1; 4];
 
@@ -31,9 +31,10 @@ pub fn declare<'s>(
     dialect: &'static Dialect,
     items: &'s [Item<'s>],
     mut scanner: Scanner<'s>,
+    encoding: Encoding,
     options: &Options,
 ) -> Program<'s> {
-    let mut environment = Environment { scopes: Scopes::new(), types: Types::new() };
+    let mut environment = Environment { scopes: Scopes::new(), types: Types::new(), encoding };
     let (mut module, mut fallible) = (Module::new(TRAP_STATUSES), Vec::new());
     for builtin in builtins(&mut environment.types) {
         let ident = Ident { name: scanner.names.predefined(builtin.name), span: Span::default() };
@@ -165,7 +166,7 @@ impl<'s> Declarer<'_, '_, 's> {
             ExprKind::Boolean(truth) => (Type::BOOL, Cell::Integer(truth.into())),
             ExprKind::Null(reference) => (self.typing.null_type(reference), Cell::Integer(0)),
             ExprKind::String(span) => {
-                self.module.strings.add(span.start, literal::bytes(&self.text[span.range()]));
+                self.module.strings.add(span.start, literal::bytes(&self.typing.string_literal(span)));
                 (Type::STRING, Cell::Text(span.start))
             }
             ExprKind::Variable(ident) => self.earlier_value(ident),

@@ -1,5 +1,7 @@
 //! The typing rules that global initialisers and function bodies share.
 
+use std::borrow::Cow;
+
 use rustc_hash::FxHashSet;
 
 use super::types::{Field, Shape, Type, Types};
@@ -10,7 +12,7 @@ use crate::front::lex::token::Ident;
 use crate::front::lower::scopes::Scopes;
 use crate::front::oat::ast::{NewStruct, TypeExpr};
 use crate::ir::{Cell, SymbolId, Variable};
-use crate::source::{Problem, Span};
+use crate::source::{Encoding, Problem, Span};
 
 #[derive(Clone, Copy)]
 pub enum Meaning {
@@ -25,17 +27,24 @@ pub enum Meaning {
 pub struct Environment {
     pub scopes: Scopes<Meaning>,
     pub types: Types,
+    pub encoding: Encoding,
 }
 
 pub struct Typing<'a, 'c> {
     pub context: Context<'c>,
     pub scopes: &'a mut Scopes<Meaning>,
     pub types: &'a mut Types,
+    encoding: Encoding,
 }
 
 impl<'a, 'c> Typing<'a, 'c> {
-    pub fn new(context: Context<'c>, Environment { scopes, types }: &'a mut Environment) -> Self {
-        Self { context, scopes, types }
+    pub fn new(context: Context<'c>, Environment { scopes, types, encoding }: &'a mut Environment) -> Self {
+        Self { context, scopes, types, encoding: *encoding }
+    }
+
+    /// The string literal at `span`, in the bytes that the file has there.
+    pub fn string_literal(&self, span: Span) -> Cow<'c, [u8]> {
+        self.encoding.bytes(self.context.quote(span))
     }
 
     #[inline]
