@@ -60,14 +60,21 @@ pub fn compile_with_warnings(source: &[u8], options: &Options) -> Result<Compila
 /// As [`compile`], with a table of the time that each stage took. Not part of the stable interface.
 #[doc(hidden)]
 pub fn compile_timed(source: &[u8], options: &Options) -> Result<(Vec<u8>, String), Error> {
-    compile_observed(source, options).map(|(compilation, timings)| (compilation.output, timings))
+    let (compilation, timings) = compile_observed(source, options);
+    Ok((compilation?.output, timings))
 }
 
 /// As [`compile_timed`], with the warnings. Not part of the stable interface.
 #[doc(hidden)]
-pub fn compile_observed(source: &[u8], options: &Options) -> Result<(Compilation, String), Error> {
+pub fn compile_observed(source: &[u8], options: &Options) -> (Result<Compilation, Error>, String) {
     let mut timings = Timings::running();
-    compile_on_deep_stack(source, options, &mut timings).map(|compilation| (compilation, timings.to_string()))
+    (compile_on_deep_stack(source, options, &mut timings), timings.to_string())
+}
+
+/// The language that [`compile`] reads a source as, unless it is too large. Not part of the stable interface.
+#[doc(hidden)]
+pub fn language_of(source: &[u8], options: &Options) -> Option<Language> {
+    Some(pipeline::language(&source::Source::decode(&options.file_name, source)?, options))
 }
 
 fn compile_on_deep_stack(bytes: &[u8], options: &Options, timings: &mut Timings) -> Result<Compilation, Error> {

@@ -27,6 +27,17 @@ impl Language {
     }
 }
 
+impl Language {
+    /// The language that a program in this one is taken for, since dialects look alike.
+    pub(crate) fn look_alike(self) -> Self {
+        match self {
+            Self::Mit25 | Self::Mit18 => Self::Mit25,
+            Self::Sfu | Self::Sfu21 => Self::Sfu,
+            Self::Oat | Self::Oat1 => Self::Oat,
+        }
+    }
+}
+
 impl fmt::Display for Language {
     /// Writes the name that `--lang` takes.
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
@@ -144,6 +155,9 @@ pub struct Options {
     /// If `None`: Oat for a name that ends in `.oat`, SFU Decaf if the first token is `extern` or `package`, and
     /// otherwise MIT Decaf 2025.
     pub language: Option<Language>,
+    /// The dialects to prefer when the language is guessed. With [`Language::Mit18`] here, for one, a program that is
+    /// taken for MIT Decaf is read as that of 2018.
+    pub dialects: Vec<Language>,
     /// What to produce.
     pub output: Output,
     /// How hard to work on the code.

@@ -124,8 +124,20 @@ fn timings_go_to_stderr() {
 fn bad_usage_has_status_2_and_writes_nothing() {
     let folder = hello();
     assert_has(&folder.errors("decafc", 2), &["<FILE>"]);
-    let misuses =
-        ["--fast", "-O3", "--lang c", "-j 0", "--emit asm", "--run -o prog", "--run --check", "hello.dcf", "-- one"];
+    let misuses = [
+        "--fast",
+        "-O",
+        "-O 1.5",
+        "--lang c",
+        "-j 0",
+        "--emit asm",
+        "--run -o prog",
+        "--run --check",
+        "hello.dcf",
+        "- -",
+        "-Wnone",
+        "-- one",
+    ];
     for misuse in misuses {
         assert_has(&folder.errors(&format!("decafc hello.dcf {misuse}"), 2), &["error: "]);
     }
@@ -144,10 +156,35 @@ fn the_command_describes_itself() {
 }
 
 #[test]
+fn the_help_fits_a_terminal() {
+    for line in Folder::new().output("decafc --help && decafc -h").lines() {
+        assert!(line.chars().count() <= 80, "{line}");
+    }
+}
+
+#[test]
+fn the_manual_page_gives_each_example_a_paragraph() {
+    let page = Folder::new().output("decafc --man");
+    let example = ".TP\n\\fBdecafc prog.dcf \\-\\-run\\fR\nCompile and run";
+    assert_has(&page, &[".SH EXAMPLES", example, ".SH ENVIRONMENT", "DECAFC_LANG", ".SH \"EXIT STATUS\""]);
+    assert!(!page.contains("EXTRA"));
+}
+
+#[test]
+fn the_manuals_commands_install_completions_in_a_fresh_home() {
+    let (_, section) = include_str!("../../docs/command-line.md").split_once("## Completions").unwrap();
+    let commands: Vec<_> = section.lines().filter_map(|line| line.strip_prefix("    ")).collect();
+    let folder = Folder::new();
+    folder.output(&format!("set -e; HOME=$PWD\n{}", commands.join("\n")));
+    assert!(!folder.read(".local/share/bash-completion/completions/decafc").is_empty());
+    assert!(!folder.read(".local/share/man/man1/decafc.1").is_empty());
+}
+
+#[test]
 fn the_manual_has_every_option() {
     let manual = include_str!("../../docs/command-line.md");
     let help = Folder::new().output("decafc --help");
-    let options = help.split([' ', ',', ';', '\n']).filter(|word| word.starts_with('-'));
+    let options = help.split([' ', ',', ';', '[', '\n']).filter(|word| word.starts_with('-'));
     let missing: Vec<_> = options.filter(|option| !manual.contains(option)).collect();
     assert_eq!(missing, [""; 0]);
 }

@@ -34,7 +34,7 @@ fn the_input_is_never_overwritten() {
     let folder = Folder::with("a.o", HELLO);
     folder.output("ln a.o hard && ln -s a.o soft");
     for arguments in ["a.o", "a.o -o ./a.o", "a.o -o hard", "a.o -o soft", "- -o a.o < a.o", "a.o --emit ast -o a.o"] {
-        assert_has(&folder.errors(&format!("decafc {arguments}"), 2), &["would overwrite the input"]);
+        assert_has(&folder.errors(&format!("decafc --lang mit25 {arguments}"), 2), &["would overwrite the input"]);
     }
     assert_eq!(folder.read("a.o"), HELLO.as_bytes());
 }

@@ -4,6 +4,7 @@
 //! set, it fails.
 
 mod command_line;
+mod courses;
 mod determinism;
 mod dwarf;
 mod encodings;
@@ -11,11 +12,13 @@ mod examples;
 mod executables;
 mod files;
 mod flat_programs;
+mod gcc_habits;
 mod gdb;
 mod hosts;
 mod library;
 mod limits;
 mod linking;
+mod many_files;
 mod objects;
 mod processors;
 mod reports;

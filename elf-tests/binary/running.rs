@@ -3,7 +3,7 @@
 use std::os::unix::process::ExitStatusExt;
 
 use crate::samples::{ALL, FAILING, HELLO, MISTAKEN};
-use crate::support::{Folder, assert_has, has_namespaces, has_program, is_permitted};
+use crate::support::{DECAFC, Folder, assert_has, has_namespaces, has_program, is_permitted};
 
 #[test]
 fn it_leaves_no_file() {
@@ -40,6 +40,19 @@ fn a_signal_is_passed_through() {
 #[test]
 fn a_program_with_errors_does_not_run() {
     assert_has(&Folder::with("a.dcf", MISTAKEN).errors("decafc a.dcf --run", 1), &["a.dcf:2:7"]);
+}
+
+#[test]
+fn a_first_line_makes_a_script_with_arguments_of_its_own() {
+    let body = "int program(int argc, string[] argv) {\n\
+        for (var i = 1; i < argc; i = i + 1;) { print_string(argv[i]); print_string(\";\"); }\nreturn 0; }";
+    for line in ["#!/usr/bin/env -S decafc --lang oat --run".to_owned(), format!("#!{DECAFC} --run --lang oat")] {
+        let folder = Folder::with("script", format!("{line}\n{body}"));
+        assert_eq!(folder.output("chmod +x script && ./script && ./script a -O2 'b c' --help"), "a;-O2;b c;--help;");
+        assert_eq!(folder.output("decafc script --lang oat --run -O2 -- a"), "a;");
+        folder.write("script", format!("{line}\nint program() {{ return x; }}"));
+        assert_has(&folder.errors("./script", 1), &["script:2:24"]);
+    }
 }
 
 #[test]

@@ -46,15 +46,31 @@ fn read_source(input: impl Read, expected_bytes: u64) -> io::Result<Vec<u8>> {
 }
 
 pub fn write(path: &Path, bytes: &[u8], is_executable: bool) -> Result<(), String> {
-    let written = match is_standard_stream(path) {
-        true => io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()),
-        false => write_file(path, bytes, is_executable),
-    };
+    concluded(write_file(path, bytes, is_executable), path)
+}
+
+pub fn print(bytes: &[u8]) -> Result<(), String> {
+    if bytes.is_empty() {
+        return Ok(());
+    }
+    concluded(io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()), Path::new("-"))
+}
+
+fn concluded(written: io::Result<()>, path: &Path) -> Result<(), String> {
     match written {
         // The reader has seen all that it wants.
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
         _ => written.map_err(|error| cannot("write", path, &error)),
     }
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// `path` with its folder in canonical form. The file itself need not exist.
+pub fn in_real_folder(path: &Path) -> Option<PathBuf> {
+    Some(folder_of(path).canonicalize().ok()?.join(path.file_name()?))
 }
 
 /// `path`, and each path that a link leads to from there. Unlike with `canonicalize`, the last need not exist yet.
@@ -95,8 +111,8 @@ fn write_through_link(link: &Path, bytes: &[u8], is_executable: bool) -> io::Res
 
 /// Writes beside the file and then renames, so that it is always whole, and can be replaced while it runs.
 fn replace(path: &Path, bytes: &[u8], is_executable: bool, exists: bool) -> io::Result<()> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let mut temporary = tempfile::Builder::new().prefix(".decafc").make_in(folder, |name| File::create_new(name))?;
+    let mut temporary =
+        tempfile::Builder::new().prefix(".decafc").make_in(folder_of(path), |name| File::create_new(name))?;
     fill(temporary.as_file_mut(), bytes, is_executable)?;
     let temporary = temporary.into_temp_path();
     // Renaming over a file makes ext4 write the new one out first, which takes longer than a small compilation.

@@ -3,8 +3,8 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::args::ErrorFormat;
 use super::report::OTHER_FAILURE;
+use super::values::ErrorFormat;
 
 #[global_allocator]
 static ALLOCATOR: Reporting = Reporting;

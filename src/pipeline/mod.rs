@@ -31,7 +31,7 @@ pub struct Compilation {
 
 pub fn run(bytes: &[u8], options: &Options, timings: &mut Timings) -> Result<Compilation, Error> {
     let source = &Source::decode(&options.file_name, bytes).ok_or_else(|| failure::too_large(&options.file_name))?;
-    let language = options.language.unwrap_or_else(|| front::detect(source));
+    let language = language(source, options);
     timings.lap(Stage::Decode);
 
     let outcome = match options.output {
@@ -42,6 +42,13 @@ pub fn run(bytes: &[u8], options: &Options, timings: &mut Timings) -> Result<Com
     };
     let output = outcome.map_err(|failure| failure.explain(source, language))?;
     Ok(Compilation { output, warnings: warnings::find(source, language, options)?, language })
+}
+
+pub fn language(source: &Source, options: &Options) -> Language {
+    options.language.unwrap_or_else(|| {
+        let guess = front::detect(source);
+        options.dialects.iter().copied().find(|dialect| dialect.look_alike() == guess).unwrap_or(guess)
+    })
 }
 
 fn translate(

@@ -16,6 +16,9 @@ pub use self::threads::{affordable_threads, on_threads};
 /// Whether this machine runs the executables that decafc writes.
 pub const RUNS_OUTPUT: bool = cfg!(all(target_os = "linux", target_arch = "x86_64"));
 
+/// Whether names that differ only in case are usually one file here.
+pub const IGNORES_CASE: bool = cfg!(any(target_os = "macos", windows));
+
 /// The two files of a glibc for x86-64.
 pub struct Glibc {
     /// `libc.so.6`.

@@ -59,6 +59,11 @@ impl FileIdentity {
     }
 }
 
+/// Whether stdin is a terminal, or a device such as `/dev/null`, and so holds no program.
+pub fn is_stdin_a_device() -> bool {
+    io::IsTerminal::is_terminal(&io::stdin())
+}
+
 /// The open file of this process that the link at `path` stands for, as `/proc/self/fd/1` does.
 pub fn open_descriptor(_path: &Path) -> Option<io::Result<File>> {
     None

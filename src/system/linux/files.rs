@@ -33,6 +33,11 @@ impl FileIdentity {
     }
 }
 
+/// Whether stdin is a terminal, or a device such as `/dev/null`, and so holds no program.
+pub fn is_stdin_a_device() -> bool {
+    fstat(io::stdin()).is_ok_and(|status| FileType::from_raw_mode(status.st_mode).is_char_device())
+}
+
 /// The open file of this process that the link at `path` stands for, as `/proc/self/fd/1` does.
 ///
 /// The text of such a link only describes the file. Opening it anew would lose its offset and its append mode.

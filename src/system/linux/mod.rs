@@ -9,7 +9,7 @@ mod process;
 mod run;
 
 pub(super) use self::cores::{current_core, leave_core};
-pub use self::files::{FileIdentity, exchange, make_executable, open_descriptor};
+pub use self::files::{FileIdentity, exchange, is_stdin_a_device, make_executable, open_descriptor};
 pub use self::glibc::own_glibc;
 pub use self::heap::prepare_heap;
 pub(super) use self::memory::address_space_limit;
