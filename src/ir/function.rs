@@ -130,6 +130,11 @@ impl Function {
         (0..self.loops.len() as u32).map(LoopId)
     }
 
+    /// The loops inside one, at any depth.
+    pub fn inner_loops(&self, id: LoopId) -> impl Iterator<Item = LoopId> + '_ {
+        (id.0 + 1..self.loops.len() as u32).map(LoopId).take_while(move |&inner| self[id].contains(self[inner].header))
+    }
+
     pub fn predecessors(&self, block: BlockId) -> &[BlockId] {
         let range = &self[block].predecessors;
         &self.predecessors[range.start as usize..range.end as usize]
@@ -142,6 +147,16 @@ impl Function {
     /// The loop that `block` is the header of.
     pub fn loop_at(&self, block: BlockId) -> Option<LoopId> {
         self[block].in_loop.filter(|&id| self[id].header == block)
+    }
+
+    /// See [`Block::is_settled`].
+    pub fn is_settled(&self, id: LoopId) -> bool {
+        self[self[id].header].is_settled
+    }
+
+    /// Whether a loop has none inside it, is not settled, and has at most so many instructions.
+    pub fn is_open_inner_loop(&self, id: LoopId, most_insts: usize) -> bool {
+        self[id].is_innermost && !self.is_settled(id) && self[id].insts().len() <= most_insts
     }
 
     /// The phis of `block`, without those that have been deleted.

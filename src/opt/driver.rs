@@ -39,7 +39,7 @@ pub fn optimize(
     options: &Options,
     timings: &mut Timings,
 ) -> Vec<Function> {
-    let facts = interprocedural::run(module, &mut functions);
+    let facts = interprocedural::run(module, &mut functions, options.architecture.has_v3());
     timings.lap(Stage::Optimize);
 
     let passes = options.last_pass.as_deref().and_then(passes_up_to).unwrap_or(PASSES);
@@ -58,13 +58,21 @@ pub fn optimize(
 fn run_passes(mut function: Function, passes: &[Pass], facts: &Facts, rewriter: &mut Rewriter) -> Function {
     clean_up(&mut function, facts, rewriter);
     let (budget, mut has_changed) = (Budget::for_function(&function), true);
-    for pass in passes {
+    let (mut next, mut returns) = (0, [0; PASSES.len()]);
+    while let Some(pass) = passes.get(next) {
         rewriter.budget = if pass.is_required { Budget::UNLIMITED } else { budget };
         has_changed = (has_changed || !pass.needs_change)
+            && !(pass.needs_loops && function.loops.is_empty())
             && (pass.run)(&function, facts, rewriter)
             && rewriter.deliver(&mut function, pass.name);
         if has_changed && pass.needs_clean_up {
             clean_up(&mut function, facts, rewriter);
+        }
+        if has_changed && returns[next] < pass.most_returns {
+            returns[next] += 1;
+            next = passes.iter().position(|earlier| earlier.name == pass.returns_to).unwrap_or(next);
+        } else {
+            next += 1;
         }
     }
     function

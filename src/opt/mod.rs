@@ -18,30 +18,40 @@ use self::pass::Pass;
 use self::scalar::*;
 
 const PASSES: &[Pass] = &[
-    Pass::new("jump-threading", jump_threading::run).alias("thread").leaves_no_redundancy(),
-    Pass::new("jump-threading-again", jump_threading::run)
-        .alias("thread-again")
+    Pass::new("jump-threading", jump_threading::run)
+        .aliases(&["thread", "thread-again"])
         .leaves_no_redundancy()
-        .if_previous_changed(),
-    Pass::new("unroll", full_unrolling::run),
-    Pass::new("unroll-outer", full_unrolling::run),
-    Pass::new("sroa", scalar_replacement::run).alias("scalars"),
+        .repeats(1),
+    Pass::on_loops("unroll", full_unrolling::run).aliases(&["unroll-outer"]).repeats(2),
+    Pass::new("sroa", scalar_replacement::run).aliases(&["scalars"]),
     Pass::new("stack-allocation", stack_allocation::run),
     Pass::new("heap-reuse", heap_reuse::run).leaves_no_redundancy(),
-    Pass::new("reassociate", reassociate::run),
-    Pass::new("licm", invariant_code_motion::run).alias("hoist").leaves_no_redundancy(),
+    Pass::new("like-terms", like_terms::run),
+    Pass::on_loops("reassociate", reassociate::run),
+    Pass::on_loops("licm", invariant_code_motion::run).aliases(&["hoist"]).leaves_no_redundancy(),
     Pass::new("ranges", range_propagation::run).leaves_no_redundancy(),
-    Pass::new("versioning", versioning::run).alias("version"),
-    Pass::new("promotion", scalar_promotion::run).alias("promote"),
-    Pass::new("dse", dead_stores::run).alias("dead-stores").leaves_no_redundancy(),
-    Pass::new("if-conversion", if_conversion::run).alias("select"),
-    Pass::new("if-conversion-outer", if_conversion::run).alias("select-outer"),
-    Pass::new("predictive-commoning", predictive_commoning::run).alias("carry").leaves_no_redundancy(),
-    Pass::new("partial-unroll", partial_unrolling::run).alias("widen"),
-    Pass::new("reassociate-again", reassociate::run).if_previous_changed(),
-    Pass::new("ranges-again", range_propagation::run).leaves_no_redundancy().if_previous_changed(),
-    Pass::new("address-modes", address_modes::run).alias("addresses").leaves_no_redundancy(),
-    Pass::new("div-rem-pairs", div_rem_pairs::run).alias("divisions"),
+    Pass::on_loops("promotion", scalar_promotion::run),
+    Pass::on_loops("unswitch", unswitching::run).returns_to("licm", 6),
+    Pass::new("if-conversion", if_conversion::run).repeats(2),
+    Pass::on_loops("final-values", final_values::run).returns_to("licm", 8),
+    Pass::on_loops("invariant-loops", invariant_loops::run).returns_to("licm", 4),
+    Pass::new("dse", dead_stores::run).aliases(&["dead-stores"]).leaves_no_redundancy(),
+    Pass::on_loops("interchange", interchange::run).returns_to("reassociate", 2),
+    Pass::on_loops("versioning", versioning::run).aliases(&["version"]),
+    Pass::on_loops("promotion-again", scalar_promotion::run).aliases(&["promote"]).if_previous_changed(),
+    Pass::new("store-sinking", store_sinking::run).repeats(1),
+    Pass::new("if-conversion-again", if_conversion::run).aliases(&["select", "select-outer"]).repeats(2),
+    Pass::on_loops("final-values-again", final_values::run),
+    Pass::on_loops("index-set-splitting", index_set_splitting::run),
+    Pass::on_loops("idioms", idioms::run),
+    Pass::on_loops("invariant-division", invariant_division::run),
+    Pass::on_loops("predictive-commoning", predictive_commoning::run).aliases(&["carry"]).leaves_no_redundancy(),
+    Pass::on_loops("strength-reduction", strength_reduction::run).leaves_no_redundancy(),
+    Pass::on_loops("partial-unroll", partial_unrolling::run).aliases(&["widen"]),
+    Pass::on_loops("reassociate-again", reassociate::run).if_previous_changed(),
+    Pass::on_loops("ranges-again", range_propagation::run).leaves_no_redundancy(),
+    Pass::new("address-modes", address_modes::run).aliases(&["addresses"]).leaves_no_redundancy(),
+    Pass::new("div-rem-pairs", div_rem_pairs::run).aliases(&["divisions"]),
     Pass::new("unpin", unpin::run).required(),
 ];
 
@@ -57,10 +67,19 @@ mod tests {
         ("heap-reuse", "promotion", "references are followed only through plain loads, stores and phis"),
         ("reassociate", "licm", "regrouping sets the invariant part of a sum apart"),
         ("licm", "ranges", "a load that has lost its check is harder to move"),
+        ("licm", "unswitch", "a test is invariant only once its operands have left the loop"),
+        ("promotion", "final-values", "a sum that is kept in memory has no closed form"),
+        ("if-conversion", "final-values", "a gain under a condition has a closed form only as a select"),
+        ("unswitch", "invariant-loops", "a loop behind a guard is not sure to run"),
+        ("unswitch", "interchange", "a guard keeps a nest from being perfect"),
+        ("interchange", "versioning", "two copies of the inner loop keep a nest from being perfect"),
         ("ranges", "versioning", "no loop should be copied for checks that can simply be dropped"),
-        ("versioning", "promotion", "promotion wants loops without checks"),
-        ("if-conversion", "predictive-commoning", "commoning wants stores that run in every iteration"),
-        ("if-conversion", "partial-unroll", "only a loop of one block is unrolled"),
+        ("versioning", "promotion-again", "an element is promoted only if no check comes before its first load"),
+        ("versioning", "store-sinking", "each arm has a check of its own"),
+        ("store-sinking", "if-conversion-again", "an arm with a store cannot run on both paths"),
+        ("store-sinking", "predictive-commoning", "commoning wants stores that run in every iteration"),
+        ("predictive-commoning", "strength-reduction", "two pointers into one array look like two arrays"),
+        ("if-conversion-again", "partial-unroll", "only a loop of one block is unrolled"),
         ("partial-unroll", "reassociate-again", "the unrolled iterations share their indices"),
         ("address-modes", "unpin", "nothing may move once the pins are gone"),
     ];
@@ -74,8 +93,15 @@ mod tests {
     }
 
     #[test]
+    fn a_pass_returns_only_to_an_earlier_one() {
+        for (at, pass) in PASSES.iter().enumerate() {
+            assert!(PASSES[..=at].iter().any(|earlier| earlier.name == pass.returns_to), "{}", pass.name);
+        }
+    }
+
+    #[test]
     fn no_name_is_used_twice() {
-        let mut names: Vec<_> = PASSES.iter().flat_map(|pass| [Some(pass.name), pass.alias]).flatten().collect();
+        let mut names: Vec<_> = PASSES.iter().flat_map(|pass| pass.aliases.iter().chain([&pass.name])).collect();
         names.sort_unstable();
         assert_eq!(names.windows(2).find(|pair| pair[0] == pair[1]), None);
     }

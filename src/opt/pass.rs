@@ -10,11 +10,15 @@ type Run = fn(&Function, &Facts, &mut Rewriter) -> bool;
 pub struct Pass {
     /// What `--after` takes.
     pub name: &'static str,
-    /// An earlier name, which `--after` takes too.
-    pub alias: Option<&'static str>,
+    /// Earlier names, which `--after` takes too.
+    pub aliases: &'static [&'static str],
     pub run: Run,
     /// Whether it has nothing to do unless the pass before it has changed something.
     pub needs_change: bool,
+    pub needs_loops: bool,
+    /// The pass that comes next if this one has changed something, and how often that may happen to one function.
+    pub returns_to: &'static str,
+    pub most_returns: u8,
     /// Whether value numbering follows if it changes anything. That is most of the optimiser's time.
     pub needs_clean_up: bool,
     /// Whether the back end needs it, so that no budget may stop it.
@@ -23,11 +27,35 @@ pub struct Pass {
 
 impl Pass {
     pub const fn new(name: &'static str, run: Run) -> Self {
-        Self { name, alias: None, run, needs_change: false, needs_clean_up: true, is_required: false }
+        Self {
+            name,
+            aliases: &[],
+            run,
+            needs_change: false,
+            needs_loops: false,
+            returns_to: name,
+            most_returns: 0,
+            needs_clean_up: true,
+            is_required: false,
+        }
     }
 
-    pub const fn alias(self, alias: &'static str) -> Self {
-        Self { alias: Some(alias), ..self }
+    pub const fn on_loops(name: &'static str, run: Run) -> Self {
+        Self { needs_loops: true, ..Self::new(name, run) }
+    }
+
+    pub const fn aliases(self, aliases: &'static [&'static str]) -> Self {
+        Self { aliases, ..self }
+    }
+
+    /// For a pass that makes new work for itself.
+    pub const fn repeats(self, most_returns: u8) -> Self {
+        Self { most_returns, ..self }
+    }
+
+    /// For a pass that makes new work for those from `earlier` on.
+    pub const fn returns_to(self, earlier: &'static str, most_returns: u8) -> Self {
+        Self { returns_to: earlier, most_returns, ..self }
     }
 
     pub const fn if_previous_changed(self) -> Self {
@@ -44,6 +72,6 @@ impl Pass {
     }
 
     pub fn is_called(&self, name: &str) -> bool {
-        self.name == name || self.alias == Some(name)
+        self.name == name || self.aliases.contains(&name)
     }
 }

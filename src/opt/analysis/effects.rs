@@ -110,10 +110,10 @@ impl Effects {
     pub fn of(&self, function: &Function, inst: &Inst) -> Effect {
         let nothing = Effect::default();
         match inst.op {
-            Op::Load => Effect { reads: Regions::of(inst.region), ..nothing },
+            Op::Load | Op::MaskedLoad => Effect { reads: Regions::of(inst.region), ..nothing },
             // What is immutable is new when it is written, so no earlier load can have seen it.
             Op::Store if inst.region == Region::IMMUTABLE => nothing,
-            Op::Store => Effect { writes: Regions::of(inst.region), ..nothing },
+            Op::Store | Op::MaskedStore => Effect { writes: Regions::of(inst.region), ..nothing },
             Op::Allocate => Effect { is_observable: true, allocates: true, ..nothing },
             Op::Call => self.of_call(function, inst),
             _ => nothing,
@@ -155,5 +155,5 @@ impl Effects {
 
 /// Whether an instruction can neither fail nor be seen.
 pub fn is_harmless(inst: &Inst) -> bool {
-    inst.op <= Op::Site || (inst.op.is_arithmetic() && !matches!(inst.op, Op::Div | Op::Rem))
+    inst.op <= Op::Site || (inst.op.is_arithmetic() && !inst.op.is_division() && !inst.involves_vectors())
 }

@@ -1,15 +1,15 @@
-//! Finds what a loop computes alike on every iteration, and may compute before the first.
+//! Finds what a loop computes alike in every iteration, and may compute before the first.
 
 use super::alias::Regions;
-use super::induction::is_outside;
-use crate::ir::{Edge, Function, Inst, LoopId, Op, Safety, Value};
+use super::effects::is_harmless;
+use crate::ir::{Edge, Function, Inst, Loop, LoopId, Op, Safety, Trap, Value};
 
 /// Larger loops are left alone, which bounds the cost of looking at every level of a nest.
 pub const LARGEST_LOOP: usize = 3000;
-/// In a loop this small, even what runs on only some iterations is worth a register.
-const SMALL_LOOP: usize = 200;
-/// Each moved value competes for registers with the loop's own.
-const MOST_MOVED: usize = 24;
+
+pub fn is_outside(function: &Function, around: &Loop, value: Value) -> bool {
+    function.is_floating(value) || value.index() < around.start as usize
+}
 
 /// What the instructions so far say about running the next one before the loop.
 pub struct Walk {
@@ -18,27 +18,28 @@ pub struct Walk {
     /// Every iteration that goes on to another gets here.
     pub is_on_every_iteration: bool,
     /// The block leaves the function.
-    is_leaving: bool,
+    pub is_leaving: bool,
 }
 
 impl Walk {
     /// Whether an instruction with invariant operands could run before the loop without a fault.
     pub fn permits(&self, function: &Function, inst: &Inst) -> bool {
         match inst.op {
+            // It must stay behind the test of the processor.
+            _ if inst.involves_vectors() => false,
             Op::Load | Op::Store => self.is_certain || inst.safety() != Safety::InPlace,
-            Op::Div | Op::Rem => self.is_certain || function.constant(inst.right()).is_some(),
+            op if op.is_division() => self.is_certain || function.constant(inst.right()).is_some(),
             Op::Check | Op::Pin => self.is_certain,
             op => op.is_arithmetic(),
         }
     }
 }
 
-/// Shows `visit` each instruction of a loop that is not yet `moved`, and moves those for which it says so.
-pub fn walk(function: &Function, id: LoopId, moved: &mut [bool], mut visit: impl FnMut(Value, &Walk, &[bool]) -> bool) {
+/// Shows `visit` each instruction of a loop but its phis. It answers whether the instruction moves out of the loop.
+pub fn walk(function: &Function, id: LoopId, mut visit: impl FnMut(Value, &Walk) -> bool) {
     let around = &function[id];
-    let (mut state, mut furthest) =
-        (Walk { is_certain: true, is_on_every_iteration: true, is_leaving: false }, around.header.index());
-    let mut can_have_left = false;
+    let mut state = Walk { is_certain: true, is_on_every_iteration: true, is_leaving: false };
+    let (mut furthest, mut can_have_left) = (around.header.index(), false);
     for index in around.blocks() {
         let block = &function.blocks[index];
         let stays = |edge: &&Edge| around.contains(edge.to);
@@ -46,46 +47,63 @@ pub fn walk(function: &Function, id: LoopId, moved: &mut [bool], mut visit: impl
         state.is_leaving = block.edge_count == 0;
         can_have_left |= block.in_loop != Some(id);
         for at in block.insts().filter(|&at| function.insts[at].op > Op::Phi) {
-            let inst = &function.insts[at];
             state.is_certain = state.is_on_every_iteration && !can_have_left;
-            moved[at] = moved[at] || visit(Value::of(at), &state, moved);
-            if !moved[at] && matches!(inst.op, Op::Check | Op::Call | Op::Allocate) {
-                can_have_left = true;
-            }
+            let moves = visit(Value::of(at), &state);
+            can_have_left |= !moves && matches!(function.insts[at].op, Op::Check | Op::Call | Op::Allocate);
         }
         can_have_left |= state.is_leaving || block.edges().iter().any(|edge| !stays(&edge));
         furthest = block.edges().iter().filter(stays).map(|edge| edge.to.index()).fold(furthest, usize::max);
     }
 }
 
-pub fn is_invariant(function: &Function, id: LoopId, moved: &[bool], value: Value) -> bool {
-    is_outside(function, &function[id], value) || moved[value.index()]
+/// The values that are the same throughout a loop, and can be had in front of it.
+#[derive(Clone)]
+pub struct Invariants {
+    start: usize,
+    /// By instruction of the loop.
+    is_invariant: Vec<bool>,
+    /// Those that stand in the loop, in order.
+    pub inside: Vec<Value>,
 }
 
-/// Marks what should move out of a loop that writes `writes`, and gives it in order. If `tests_checks`, the caller can
-/// move any check, because it has another copy of the loop for when one fails.
-pub fn choose(function: &Function, id: LoopId, writes: Regions, tests_checks: bool, moved: &mut [bool]) -> Vec<Value> {
-    let (mut chosen, size) = (Vec::new(), function[id].insts().len());
-    if size > LARGEST_LOOP {
-        return chosen;
+impl Invariants {
+    /// Those that take only arithmetic.
+    pub fn of(function: &Function, id: LoopId) -> Self {
+        Self::find(function, id, |inst, _| is_harmless(inst))
     }
-    walk(function, id, moved, |value, state, moved| {
-        let inst = &function[value];
-        let is_possible = match inst.op {
+
+    /// Also the loads of what the loop does not write, and the checks. They are for a fast path, which is taken only
+    /// if the checks would pass.
+    pub fn behind_tests(function: &Function, id: LoopId, writes: Regions) -> Self {
+        let mut divisors = Vec::new();
+        Self::find(function, id, |inst, state| match inst.op {
             // It runs at most once, perhaps after a store that `writes` leaves out.
             _ if state.is_leaving => false,
-            Op::Check if tests_checks => true,
+            Op::Check => {
+                divisors.extend((inst.trap == Trap::DivisionByZero).then_some(inst.left()));
+                true
+            }
             Op::Load if writes.contains(inst.region) => false,
-            // A comparison is cheaper to make again than to keep.
-            Op::Store | Op::Compare => false,
-            _ => state.permits(function, inst),
-        };
-        let is_wanted = (state.is_on_every_iteration || size <= SMALL_LOOP) && chosen.len() < MOST_MOVED;
-        let moves = is_possible
-            && is_wanted
-            && inst.operands().iter().all(|&operand| is_invariant(function, id, moved, operand));
-        chosen.extend(moves.then_some(value));
-        moves
-    });
-    chosen
+            Op::Store => false,
+            op => state.permits(function, inst) || (op.is_division() && divisors.contains(&inst.right())),
+        })
+    }
+
+    fn find(function: &Function, id: LoopId, mut can_move: impl FnMut(&Inst, &Walk) -> bool) -> Self {
+        let insts = function[id].insts();
+        let is_invariant = function.insts[insts.clone()].iter().map(|inst| inst.op.is_floating()).collect();
+        let mut found = Self { start: insts.start, is_invariant, inside: Vec::new() };
+        walk(function, id, |value, state| {
+            let inst = &function[value];
+            let moves = inst.operands().iter().all(|&operand| found.contains(operand)) && can_move(inst, state);
+            found.is_invariant[value.index() - found.start] = moves;
+            found.inside.extend(moves.then_some(value));
+            moves
+        });
+        found
+    }
+
+    pub fn contains(&self, value: Value) -> bool {
+        !value.is_inst() || value.index().checked_sub(self.start).is_none_or(|at| self.is_invariant[at])
+    }
 }

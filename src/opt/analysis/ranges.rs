@@ -2,8 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::induction::{back_edge_tests, edge_test, is_outside, step};
+use super::conditions::{edge_test, tests_on_the_way};
 use super::interval::Interval;
+use super::invariants::is_outside;
 use crate::ir::{BlockId, Cond, Dominators, Function, Inst, Loop, Op, Region, Test, Type, Value, log2};
 
 /// What is immutable is the length of an array or an address.
@@ -135,7 +136,8 @@ impl<'a> Ranges<'a> {
         let function = self.function;
         self.block = block;
         if let Some(id) = function.loop_at(block) {
-            function.phis(block).for_each(|phi| self.define_loop_phi(&function[id], phi));
+            let scalars = function.phis(block).filter(|&phi| !function[phi].ty.is_vector());
+            scalars.for_each(|phi| self.define_loop_phi(&function[id], phi));
         } else if let &[from] = function.predecessors(block) {
             edge_test(function, from, block).inspect(|&test| self.assume(test));
         }
@@ -161,7 +163,8 @@ impl<'a> Ranges<'a> {
     fn define_loop_phi(&mut self, around: &Loop, phi: Value) {
         let (function, ty) = (self.function, self.function[phi].ty);
         let (first, next) = (function.phi_input(phi, 0), function.phi_input(phi, 1));
-        let tests: Vec<_> = back_edge_tests(function, around, next).collect();
+        let tests = tests_on_the_way(function, around.latch, around.header).flat_map(|test| [test, test.swapped()]);
+        let tests: Vec<_> = tests.filter(|test| test.a == next).collect();
         let outside = |this: &mut Self, value| {
             if is_outside(function, around, value) { this.of(value) } else { Interval::all(ty) }
         };
@@ -177,7 +180,9 @@ impl<'a> Ranges<'a> {
         }
         let initial = self.of(first);
         let mut bounds = initial.hull(later);
-        if let Some(step) = step(function, phi).map(|step| outside(self, step)) {
+        let terms = function.defined_by(next, Op::Add).map(Inst::pair);
+        if let Some(step) = terms.filter(|terms| terms.contains(&phi)).map(|[a, b]| if a == phi { b } else { a }) {
+            let step = outside(self, step);
             let rising = Interval::new(initial.low, bounds.high);
             let falling = Interval::new(bounds.low, initial.high);
             let monotonic = [(rising, step.low >= 0), (falling, step.high <= 0)].into_iter();
@@ -198,6 +203,7 @@ impl<'a> Ranges<'a> {
         let inst @ Inst { op, ty, region, .. } = self.function[value];
         let [a, b] = inst.pair();
         self.defined[value.index()] = match op {
+            _ if ty.is_vector() => None,
             _ if op.is_binary() => self.of(a).apply(op, ty, self.of(b)),
             Op::SignExtend | Op::Truncate => Some(self.of(a)).filter(|bounds| bounds.fits(Type::I32)),
             Op::ZeroExtend => {

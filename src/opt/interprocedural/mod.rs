@@ -22,7 +22,7 @@ const UNFOLDINGS: usize = 3;
 const NESTED_OBJECTS: usize = 3;
 
 /// Has each function take in its callees, drops those that are no longer called, and gives what is known of the rest.
-pub fn run<'a>(module: &'a Module, functions: &mut Vec<Function>) -> Facts<'a> {
+pub fn run<'a>(module: &'a Module, functions: &mut Vec<Function>, assumes_avx2: bool) -> Facts<'a> {
     let mut rewriter = Rewriter::default();
     let mut graph = CallGraph::prune(module, functions);
     let mut facts = Facts {
@@ -30,6 +30,7 @@ pub fn run<'a>(module: &'a Module, functions: &mut Vec<Function>) -> Facts<'a> {
         effects: Effects::new(module, functions, &graph),
         constants: Constants::default(),
         references: None,
+        assumes_avx2,
     };
     // What the first round finds to be constant includes callees, which the second can inline.
     for round in [Round::First, Round::Second] {

@@ -6,8 +6,8 @@
 //! wrap. A first test for the base case is made before the loop and at each iteration's end, so that it needs no frame.
 
 use crate::ir::{BlockId, Edge, Function, Label, Op, Test, Type, Value};
+use crate::opt::analysis::conditions::edge_test;
 use crate::opt::analysis::effects::is_harmless;
-use crate::opt::analysis::induction::edge_test;
 use crate::opt::rewrite::Rewriter;
 use crate::opt::rewrite::{Changes, Copier, Unchanged};
 
@@ -53,7 +53,7 @@ pub fn run(function: &Function, rewriter: &mut Rewriter) -> bool {
         looper.resume_at(&mut copier, recursive);
     }
     if copier.writer().is_reachable() {
-        let open = copier.rewriter.open_loop(looper.state(&copier));
+        let open = copier.rewriter.open_loop(looper.state(&copier), false);
         looper.adopt(&mut copier, &open.phis);
         copier.all_blocks(&mut looper);
         if looper.resume_at(&mut copier, next) {

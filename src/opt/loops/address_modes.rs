@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use crate::ir::{Function, Inst, LoopId, Memory, Op, Type, Value};
 use crate::opt::analysis::Facts;
-use crate::opt::analysis::induction::is_outside;
+use crate::opt::analysis::invariants::is_outside;
 use crate::opt::rewrite::Rewriter;
 use crate::opt::rewrite::{Changes, Copier};
 

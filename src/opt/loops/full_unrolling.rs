@@ -1,55 +1,69 @@
 //! Full unrolling: replaces a small loop that has a few iterations with a copy of its body for each.
 //!
-//! `for (i = 0; i < 2; i++) { s += a[i]; }` becomes `s += a[0]; s += a[1]`.
+//! `for (i = k; i < k + 2; i++) { s += a[i]; }` becomes `s += a[k]; s += a[k + 1]`.
 //!
-//! It is safe because each copy keeps the loop's tests, which fold only where they are decided.
+//! It is safe because the copies keep every test but the counter's, and the loop stays for a counter that wraps.
 
 use crate::ir::{Function, LoopId, Op};
 use crate::opt::analysis::Facts;
-use crate::opt::analysis::induction::{Counter, is_outside};
-use crate::opt::rewrite::LoopClosedSsa;
-use crate::opt::rewrite::Rewriter;
-use crate::opt::rewrite::{Changes, Copier, Unchanged};
+use crate::opt::analysis::evolution::{Evolution, TripCount};
+use crate::opt::analysis::loop_flow::LoopFlow;
+use crate::opt::rewrite::{Changes, Copier, FastPath, LoopClosedSsa, Rewriter, Unchanged};
 
-const MOST_ITERATIONS: usize = 16;
+const MOST_ITERATIONS: u64 = 16;
 /// Of all copies together.
 const MOST_INSTS: usize = 240;
 
 pub fn run(function: &Function, _: &Facts, rewriter: &mut Rewriter) -> bool {
-    let is_short: Vec<_> = function.loop_ids().map(|id| is_short(function, id) == Some(true)).collect();
-    is_short.contains(&true)
-        && rewriter.rewrite(function, &mut Unroller { is_short, live_outs: LoopClosedSsa::new(function) })
+    let plans: Vec<_> = function.loop_ids().map(|id| plan(function, id)).collect();
+    plans.iter().any(Option::is_some)
+        && rewriter.rewrite(function, &mut Unroller { plans, live_outs: LoopClosedSsa::new(function) })
 }
 
-fn is_short(function: &Function, id: LoopId) -> Option<bool> {
-    let around = Some(&function[id]).filter(|around| around.is_innermost)?;
-    let counter = Counter::find(function, id, |value| is_outside(function, around, value))?;
-    let [first, step, bound] =
-        [function.phi_input(counter.phi, 0), counter.step, counter.bound].map(|value| function.constant(value));
-    let (step, bound) = (step?, bound?);
-    let next =
-        |&count: &i64| Some(counter.ty.wrap(count.wrapping_add(step))).filter(|&next| counter.cond.holds(next, bound));
-    let iterations = std::iter::successors(Some(first?), next).take(MOST_ITERATIONS + 1).count();
+struct Plan<'a> {
+    evolution: Evolution<'a>,
+    count: TripCount,
+    repeats: u64,
+}
+
+fn plan(function: &Function, id: LoopId) -> Option<Plan<'_>> {
+    if !function.is_open_inner_loop(id, 2 * MOST_INSTS) {
+        return None;
+    }
+    let mut evolution = Evolution::new(function, id);
+    let count = TripCount::find(&mut evolution, &LoopFlow::new(function, id))?;
+    let repeats = if count.never_repeats() { 0 } else { count.constant_repeats()? };
     // The call would take the time, not the loop around it.
     let weight = |op| if op == Op::Call { MOST_INSTS / 4 } else { usize::from(op > Op::Phi) };
-    let size: usize = function.insts[around.insts()].iter().map(|inst| weight(inst.op)).sum();
-    Some(iterations <= MOST_ITERATIONS && iterations * size <= MOST_INSTS)
+    let size: usize = function.insts[function[id].insts()].iter().map(|inst| weight(inst.op)).sum();
+    (repeats < MOST_ITERATIONS && (repeats as usize + 1) * size <= MOST_INSTS).then_some(Plan {
+        evolution,
+        count,
+        repeats,
+    })
 }
 
-struct Unroller {
-    is_short: Vec<bool>,
+struct Unroller<'a> {
+    /// By loop.
+    plans: Vec<Option<Plan<'a>>>,
     live_outs: LoopClosedSsa,
 }
 
-impl Changes for Unroller {
+impl Changes for Unroller<'_> {
     fn whole_loop(&mut self, copier: &mut Copier, id: LoopId) {
-        if !self.is_short[id.0 as usize] || !self.live_outs.allow_copies(copier, id) {
+        let Some(plan) = self.plans[id.0 as usize].take().filter(|_| self.live_outs.allow_copies(copier, id)) else {
             return copier.repeat(self, id);
+        };
+        let (function, exit) = (copier.source, plan.count.exit);
+        if plan.repeats > 0 {
+            let path = FastPath::begin(copier, &plan.evolution);
+            path.require_repeats(copier, &plan.count);
+            path.set_fallback_aside(copier);
         }
-        // The counter is a constant in each copy, so the last one folds its back edge away.
-        copier.iteration(&mut Unchanged, id);
-        while copier.arrive(copier.source[id].header) {
-            copier.iteration(&mut Unchanged, id);
+        for _ in 0..plan.repeats {
+            copier.iteration(&mut Unchanged.deciding(exit.block, exit.staying_edge(function)), id);
+            copier.arrive(function[id].header);
         }
+        copier.iteration(&mut Unchanged.deciding(exit.block, exit.edge), id);
     }
 }

@@ -9,8 +9,7 @@
 use crate::ir::{BlockId, Edge, Function, Inst, Label, LoopId, Op, Safety, Value};
 use crate::opt::analysis::Facts;
 use crate::opt::analysis::alias::{Regions, are_apart};
-use crate::opt::analysis::induction::is_outside;
-use crate::opt::analysis::invariants::{self, LARGEST_LOOP};
+use crate::opt::analysis::invariants::{self, LARGEST_LOOP, is_outside};
 use crate::opt::rewrite::Rewriter;
 use crate::opt::rewrite::{Changes, Copier};
 
@@ -19,26 +18,25 @@ const MOST_PROMOTED: usize = 6;
 const MOST_TRIED: usize = 16;
 
 pub fn run(function: &Function, facts: &Facts, rewriter: &mut Rewriter) -> bool {
-    let mut unmoved = vec![false; function.insts.len()];
-    let candidates: Vec<_> = function.loop_ids().map(|id| candidates(function, id, facts, &mut unmoved)).collect();
+    let candidates: Vec<_> = function.loop_ids().map(|id| candidates(function, id, facts)).collect();
     candidates.iter().any(|stores| !stores.is_empty())
         && rewriter.rewrite(function, &mut Promoter { candidates, promoted: Vec::new(), exits: Vec::new() })
 }
 
 /// One store for each place that the loop reaches in no other way.
-fn candidates(function: &Function, id: LoopId, facts: &Facts, unmoved: &mut [bool]) -> Vec<Value> {
+fn candidates(function: &Function, id: LoopId, facts: &Facts) -> Vec<Value> {
     let around = &function[id];
-    let (mut stores, mut reached_by_calls) = (Vec::<Value>::new(), Regions::NONE);
+    let (mut stores, mut reached_otherwise) = (Vec::<Value>::new(), Regions::NONE);
     if around.insts().len() > LARGEST_LOOP {
         return stores;
     }
     // The places that a load has shown to be safe before the loop.
     let mut loaded = Vec::new();
-    invariants::walk(function, id, unmoved, |value, state, _| {
+    invariants::walk(function, id, |value, state| {
         let inst = &function[value];
-        if inst.op == Op::Call {
+        if inst.op == Op::Call || inst.ty.is_vector() {
             let effect = facts.effects.of(function, inst);
-            reached_by_calls |= effect.reads | effect.writes;
+            reached_otherwise |= effect.reads | effect.writes;
         } else if inst.op == Op::Load && loaded.len() < MOST_TRIED && state.permits(function, inst) {
             loaded.extend(
                 inst.operands().iter().all(|&operand| is_outside(function, around, operand)).then(|| inst.memory()),
@@ -56,7 +54,7 @@ fn candidates(function: &Function, id: LoopId, facts: &Facts, unmoved: &mut [boo
     stores.retain(|&store| {
         let place = function[store].memory();
         let mut accesses = function.insts[around.insts()].iter().filter(|inst| inst.has_memory()).map(Inst::memory);
-        !reached_by_calls.contains(place.region)
+        !reached_otherwise.contains(place.region)
             && accesses.all(|other| other == place || are_apart(function, other, place))
     });
     stores

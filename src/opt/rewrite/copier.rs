@@ -5,41 +5,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Rewriter;
-use crate::ir::{self, BlockId, Edge, Function, Inst, Label, LoopId, Op, Type, Value, Writer};
-
-/// What a pass does differently from a plain copy.
-pub trait Changes: Sized {
-    /// Called once a block's phis have their values.
-    fn enter(&mut self, _: &mut Copier, _: BlockId) {}
-
-    /// Gives what stands for the instruction `value`.
-    fn inst(&mut self, copier: &mut Copier, value: Value) -> Value {
-        copier.copy(value)
-    }
-
-    fn leave(&mut self, copier: &mut Copier, block: BlockId) {
-        copier.terminator(block);
-    }
-
-    /// Called at the end of the preheader, where the header's phis stand for their first values.
-    fn whole_loop(&mut self, copier: &mut Copier, id: LoopId) {
-        copier.repeat(self, id);
-    }
-}
-
-pub struct Unchanged;
-
-impl Changes for Unchanged {}
-
-/// Leaves out the marked instructions. What stands for them stays as it is.
-pub struct Omit<'a>(pub &'a [bool]);
-
-impl Changes for Omit<'_> {
-    fn inst(&mut self, copier: &mut Copier, value: Value) -> Value {
-        if self.0[value.index()] { copier.get(value) } else { copier.copy(value) }
-    }
-}
+use super::{Changes, Rewriter};
+use crate::ir::{self, BlockId, Edge, Function, Inst, Label, LoopId, Op, Test, Type, Value, Writer};
 
 /// One copy of a function's body.
 pub struct Copier<'a> {
@@ -116,6 +83,11 @@ impl<'a> Copier<'a> {
         inst.map_operands(|operand| self.get(operand))
     }
 
+    /// A test of the source with its new operands.
+    pub fn translate_test(&self, test: Test) -> Test {
+        Test { a: self.get(test.a), b: self.get(test.b), ..test }
+    }
+
     pub fn arguments(&self, call: Value) -> Vec<Value> {
         self.source.list(&self.source[call]).iter().map(|&argument| self.get(argument)).collect()
     }
@@ -150,6 +122,11 @@ impl<'a> Copier<'a> {
         self.source.phis(block).map(|phi| (self.source[phi].ty, self.get(phi))).collect()
     }
 
+    /// The same for what the phis of a loop's header would get from its latch now.
+    pub fn next_phi_values(&self, header: BlockId) -> Vec<(Type, Value)> {
+        self.source.phis(header).map(|phi| (self.source[phi].ty, self.get(self.source.phi_input(phi, 1)))).collect()
+    }
+
     pub fn set_phis(&mut self, block: BlockId, values: impl IntoIterator<Item = Value>) {
         self.source.phis(block).zip(values).for_each(|(phi, value)| self.set(phi, value));
     }
@@ -177,6 +154,20 @@ impl<'a> Copier<'a> {
 
     pub fn terminator(&mut self, block: BlockId) {
         self.routed_terminator(block, Self::edge);
+    }
+
+    /// Copies the terminator of `block`, where the cells end with the innermost loop.
+    pub fn terminator_with_loop_cells(&mut self, block: BlockId) {
+        let around = self.source[block].in_loop.map(|id| self.source[id]);
+        self.routed_terminator(block, |copier, edge| {
+            if around.is_none_or(|around| around.contains(edge.to)) {
+                return copier.edge(edge);
+            }
+            let cells = std::mem::take(&mut copier.rewriter.cells);
+            let exit = copier.edge(edge);
+            copier.rewriter.cells = cells;
+            exit
+        });
     }
 
     /// Copies the terminator of `block`, with the label and the tag that `route` gives for each edge.
@@ -270,11 +261,20 @@ impl<'a> Copier<'a> {
 
     /// Copies a loop as a loop.
     pub fn repeat(&mut self, changes: &mut impl Changes, id: LoopId) {
+        self.repeat_as(changes, id, self.source.is_settled(id));
+    }
+
+    /// Copies a loop as one that later passes leave as it is.
+    pub fn repeat_settled(&mut self, changes: &mut impl Changes, id: LoopId) {
+        self.repeat_as(changes, id, true);
+    }
+
+    fn repeat_as(&mut self, changes: &mut impl Changes, id: LoopId, is_settled: bool) {
         if !self.rewriter.writer.is_reachable() {
             return;
         }
         let header = self.source[id].header;
-        let open = self.rewriter.open_loop(self.phi_values(header));
+        let open = self.rewriter.open_loop(self.phi_values(header), is_settled);
         self.set_phis(header, open.phis.iter().copied());
         self.iteration(changes, id);
         self.rewriter.close_loop(open, self.labels[header.index()].take());

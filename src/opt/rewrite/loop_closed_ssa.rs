@@ -29,11 +29,17 @@ impl LoopClosedSsa {
         Self { last_uses }
     }
 
+    /// The values of a loop that are used after it, other than by the phis at its exits.
+    pub fn live_outs(&self, function: &Function, id: LoopId) -> impl Iterator<Item = Value> {
+        let end = function[id].end;
+        let is_live_out = move |&value: &Value| self.last_uses[value.index()] >= end && !function.is_floating(value);
+        function[id].insts().map(Value::of).filter(is_live_out)
+    }
+
     /// Has the loop's exit merge the copies of each such value. That fails if there are several exits to choose from.
     pub fn allow_copies(&self, copier: &mut Copier, id: LoopId) -> bool {
         let (function, around) = (copier.source, &copier.source[id]);
-        let is_live_out = |&value: &Value| self.last_uses[value.index()] >= around.end && !function.is_floating(value);
-        let values: Vec<_> = around.insts().map(Value::of).filter(is_live_out).collect();
+        let values: Vec<_> = self.live_outs(function, id).collect();
         let targets = function.blocks[around.blocks()].iter().flat_map(|block| block.edges()).map(|edge| edge.to);
         let mut exits = targets.filter(|&to| !around.contains(to));
         match exits.next() {

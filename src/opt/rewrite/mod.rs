@@ -4,11 +4,17 @@
 //! and the folding writer cleans up behind it.
 
 pub mod budget;
+mod changes;
 mod copier;
+mod expansion;
+mod fast_path;
 pub mod inlining;
 mod loop_closed_ssa;
 mod rewriter;
 
-pub use self::copier::{Changes, Copier, Omit, Unchanged};
+pub use self::changes::{Changes, Omit, Unchanged};
+pub use self::copier::Copier;
+pub use self::expansion::extend;
+pub use self::fast_path::FastPath;
 pub use self::loop_closed_ssa::LoopClosedSsa;
 pub use self::rewriter::Rewriter;

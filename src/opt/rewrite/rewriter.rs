@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::budget::Budget;
-use super::copier::{Changes, Copier};
+use super::{Changes, Copier};
 use crate::ir::{self, Function, Label, Test, Type, UseCounts, Value, Writer};
 
 /// The function being written, and the buffers that one thread reuses.
@@ -112,11 +112,24 @@ impl Rewriter {
         self.arrive(holds);
     }
 
-    pub fn open_loop(&mut self, initial: impl IntoIterator<Item = (Type, Value)>) -> OpenLoop {
+    pub fn open_loop(&mut self, initial: impl IntoIterator<Item = (Type, Value)>, is_settled: bool) -> OpenLoop {
         let header = self.writer.begin_loop();
+        if let Some(block) = self.writer.function.blocks.last_mut().filter(|_| is_settled) {
+            block.is_settled = true;
+        }
         let phis = initial.into_iter().map(|(ty, value)| self.writer.loop_phi(ty, value)).collect();
         self.cells.iter_mut().for_each(|(ty, value)| *value = self.writer.loop_phi(*ty, *value));
         OpenLoop { header, phis, cell_phis: self.cells.iter().map(|&(_, phi)| phi).collect() }
+    }
+
+    /// Ends the body of a loop, which goes back to its start with `next` for its phis if `test` holds. If it does not,
+    /// writing goes on behind the loop.
+    pub fn repeat_while(&mut self, open: OpenLoop, test: Test, next: impl IntoIterator<Item = (Type, Value)>) {
+        let (again, done) = (self.writer.label(), self.writer.label());
+        let edges = [(again, self.depart(next)), (done, self.depart([]))];
+        self.writer.branch(test, edges);
+        self.close_loop(open, Some(again));
+        self.arrive(done);
     }
 
     /// Sends the edges to `again`, which carry the next values of the loop's phis, back to its header.

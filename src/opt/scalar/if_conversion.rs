@@ -49,14 +49,16 @@ fn diamond(function: &Function, block: BlockId) -> Option<[Side; 2]> {
         for inst in &function.insts[function[arm].start as usize..function[arm].last()] {
             cost += match inst.op {
                 op if op <= Op::Site => 0,
+                _ if inst.involves_vectors() => return None,
                 Op::Mul | Op::Select => 2,
                 Op::Load if inst.safety() == Safety::Anywhere => 2,
-                op if op.is_arithmetic() && !matches!(op, Op::Div | Op::Rem) => 1,
+                op if op.is_arithmetic() && !op.is_division() => 1,
                 _ => return None,
             };
         }
     }
-    (stays && cost <= MAX_COST && function.phis(join).nth(MAX_PHIS).is_none()).then_some(sides)
+    let has_plain_phis = function.phis(join).enumerate().all(|(n, phi)| n < MAX_PHIS && !function[phi].ty.is_vector());
+    (stays && cost <= MAX_COST && has_plain_phis).then_some(sides)
 }
 
 /// A select, or for `if (test) { sum += x; }` an addition of one, which the loop's next iteration need not wait for.

@@ -32,6 +32,7 @@ impl Changes for Propagator<'_> {
         let [a, b] = original.pair();
         let outcome = if inst.op.has_test() { self.ranges.decide(original.test()) } else { None };
         match (inst.op, outcome) {
+            _ if inst.ty.is_vector() => copier.copy(value),
             (Op::Check, Some(true)) => Value::ZERO,
             (Op::Check, _) => {
                 self.ranges.assume(original.test());

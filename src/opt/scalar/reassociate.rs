@@ -12,9 +12,6 @@ use crate::opt::rewrite::{Changes, Copier};
 const LARGEST_SUM: usize = 24;
 
 pub fn run(function: &Function, _: &Facts, rewriter: &mut Rewriter) -> bool {
-    if function.loops.is_empty() {
-        return false;
-    }
     let mut uses = UseCounts::default();
     uses.count(function);
     rewriter.rewrite(
@@ -46,7 +43,7 @@ impl Changes for Regrouper {
         }
         let scaled_sum =
             scaling(function, value).filter(|&(operand, _)| function.with_constant(operand, Op::Add).is_some());
-        let is_sum = matches!(inst.op, Op::Add | Op::Sub) || scaled_sum.is_some();
+        let is_sum = (matches!(inst.op, Op::Add | Op::Sub) || scaled_sum.is_some()) && !inst.ty.is_vector();
         let Some(around) = function[self.block].in_loop.map(|id| &function[id]).filter(|_| is_sum) else {
             return copier.copy(value);
         };

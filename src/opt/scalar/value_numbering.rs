@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 use crate::ir::{BlockId, Cond, Dominators, Flags, Function, Inst, Memory, Op, Region, Type, Value};
 use crate::opt::analysis::Facts;
-use crate::opt::analysis::alias::{Regions, are_apart};
+use crate::opt::analysis::alias::{Regions, are_apart, are_in_different_objects};
 use crate::opt::analysis::constants::materialize;
 use crate::opt::rewrite::Rewriter;
 use crate::opt::rewrite::{Changes, Copier};
@@ -80,7 +80,7 @@ struct Computation((Op, Type, Cond, Type, u8, Flags), [Value; 4]);
 impl Computation {
     fn of(inst: &Inst) -> Self {
         let mut operands = inst.operands();
-        if inst.op.is_commutative() && inst.left() > inst.right() {
+        if inst.op.is_symmetric() && inst.left() > inst.right() {
             operands.swap(0, 1);
         }
         Self((inst.op, inst.ty, inst.cond, inst.compared, inst.scale, inst.flags), operands)
@@ -109,7 +109,7 @@ struct Numberer<'a> {
     originals: Vec<Value>,
     block: BlockId,
     computed: FxHashMap<Computation, Known>,
-    contents: FxHashMap<Memory, Known>,
+    contents: FxHashMap<(Memory, Type), Known>,
     /// By callee and arguments.
     calls: FxHashMap<(Value, Vec<Value>), Known>,
     writes: Vec<Write>,
@@ -134,8 +134,12 @@ impl Changes for Numberer<'_> {
             Op::Load => self.load(copier, inst),
             Op::Store => self.store(copier, inst),
             Op::Call => self.call(copier, value, &inst),
-            Op::Allocate => copier.writer().add(inst),
-            Op::Pin if copier.output().is_floating(inst.operand()) => inst.operand(),
+            Op::MaskedStore => {
+                self.log(inst.region, None);
+                copier.writer().add(inst)
+            }
+            Op::Allocate | Op::MaskedLoad => copier.writer().add(inst),
+            Op::Pin if copier.output().is_floating(inst.operand()) && !inst.ty.is_vector() => inst.operand(),
             Op::Check => match self.find_or_note(Computation::of(&inst), value) {
                 first if first == value => copier.writer().add(inst),
                 first => copier.get(first),
@@ -188,8 +192,9 @@ impl Numberer<'_> {
         self.writes.push(Write { place, earlier });
     }
 
-    fn contents(&self, function: &Function, memory: Memory) -> Option<Value> {
-        let known = self.recall(&self.contents, &memory)?;
+    fn contents(&self, function: &Function, memory: Memory, ty: Type) -> Option<Value> {
+        let known = self.recall(&self.contents, &(memory, ty))?;
+        let are_apart = if ty.is_vector() { are_in_different_objects } else { are_apart };
         let mut at = self.latest_writes[usize::from(memory.region.0)];
         for _ in 0..WRITES_SEARCHED {
             if at < known.time {
@@ -203,24 +208,26 @@ impl Numberer<'_> {
 
     fn load(&mut self, copier: &mut Copier, inst: Inst) -> Value {
         let memory = copier.writer().fold_memory(inst.memory());
-        if let Some(cell) = self.facts.constants.load(self.facts.module, copier.output(), memory) {
+        if let Some(cell) = self.facts.constants.load(self.facts.module, copier.output(), memory)
+            && !inst.ty.is_vector()
+        {
             return materialize(cell, copier.writer());
         }
-        self.contents(copier.output(), memory).unwrap_or_else(|| {
+        self.contents(copier.output(), memory, inst.ty).unwrap_or_else(|| {
             let value = copier.writer().emit(inst.with_memory(memory));
-            self.contents.insert(memory, self.now(value));
+            self.contents.insert((memory, inst.ty), self.now(value));
             value
         })
     }
 
     fn store(&mut self, copier: &mut Copier, inst: Inst) -> Value {
         let (memory, value) = (copier.writer().fold_memory(inst.memory()), inst.stored());
-        if self.contents(copier.output(), memory) != Some(value) {
+        if self.contents(copier.output(), memory, inst.ty) != Some(value) {
             copier.writer().emit(inst.with_memory(memory));
             if memory.region != Region::IMMUTABLE {
-                self.log(memory.region, Some(memory));
+                self.log(memory.region, Some(memory).filter(|_| !inst.ty.is_vector()));
             }
-            self.contents.insert(memory, self.now(value));
+            self.contents.insert((memory, inst.ty), self.now(value));
         }
         Value::ZERO
     }
