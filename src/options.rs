@@ -109,6 +109,14 @@ pub enum Output {
     Ast,
     /// The intermediate representation, as text. Its format may change in any release.
     Ir,
+    /// The same, as each function's control-flow graph with its source lines, in Graphviz's DOT.
+    Cfg,
+}
+
+impl Output {
+    pub(crate) fn shows_ir(self) -> bool {
+        matches!(self, Self::Ir | Self::Cfg)
+    }
 }
 
 /// What to do about code that is legal, but probably a mistake.
@@ -178,7 +186,7 @@ pub struct Options {
     pub exports: Vec<String>,
     /// The most threads to use, or `None` for one a core. The output does not depend on it.
     pub threads: Option<NonZeroUsize>,
-    /// With [`Output::Ir`] at [`Level::O2`], the pass to stop after.
+    /// With [`Output::Ir`] or [`Output::Cfg`] at [`Level::O2`], the pass to stop after.
     pub last_pass: Option<String>,
     /// Allocates only four registers, so that small tests spill. Not part of the stable interface.
     #[doc(hidden)]

@@ -14,6 +14,7 @@ mod files;
 mod flat_programs;
 mod gcc_habits;
 mod gdb;
+mod graphs;
 mod hosts;
 mod library;
 mod limits;

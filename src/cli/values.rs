@@ -10,6 +10,7 @@ pub enum Stage {
     Tokens,
     Ast,
     Ir,
+    Cfg,
 }
 
 impl From<Stage> for Output {
@@ -18,6 +19,7 @@ impl From<Stage> for Output {
             Stage::Tokens => Self::Tokens,
             Stage::Ast => Self::Ast,
             Stage::Ir => Self::Ir,
+            Stage::Cfg => Self::Cfg,
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::{Cell, Definition, Flags, Function, Inst, Module, Op, SymbolId, Value};
+use super::{BlockId, Cell, Definition, Flags, Function, Inst, Module, Op, SymbolId, Value};
 
 fn symbol_name(module: &Module, symbol: SymbolId) -> String {
     match module[symbol].name {
@@ -33,32 +33,17 @@ pub fn print_globals(module: &Module) -> String {
 }
 
 pub fn print_function(function: &Function, module: &Module) -> String {
-    let is_shown = |inst: &Inst| inst.op != Op::Nop && !inst.op.is_floating();
-    let mut count = 0;
-    let number = |inst: &Inst| {
-        count += u32::from(is_shown(inst) && inst.op.has_result());
-        count
-    };
-    let printer = Printer { function, module, numbers: function.insts.iter().map(number).collect() };
-
+    let printer = Printer::new(function, module);
     let mut text = format!("function {}\n", symbol_name(module, function.symbol));
     for id in function.block_ids() {
-        let block = &function[id];
-        _ = writeln!(text, "b{}:{}", id.0, if function.loop_at(id).is_some() { " loop" } else { "" });
-        for value in block.insts().map(Value::of).filter(|&value| is_shown(&function[value])) {
-            let inst = &function[value];
-            let result = if inst.op.has_result() { format!("{} = ", printer.value(value)) } else { String::new() };
-            let mut operands = printer.operands(inst);
-            if inst.op == Op::Phi {
-                let inputs = function.predecessors(id).iter().zip(operands);
-                operands = inputs.map(|(from, input)| format!("b{} {input}", from.0)).collect();
-            } else if inst.op.is_terminator() {
-                operands.extend(block.edges().iter().map(|edge| format!("b{}", edge.to.0)));
-            }
-            _ = writeln!(text, "    {}", format!("{result}{} {}", mnemonic(inst), operands.join(", ")).trim_end());
-        }
+        _ = writeln!(text, "{}", printer.heading(id));
+        printer.instructions(id).for_each(|(_, line)| _ = writeln!(text, "    {line}"));
     }
     text
+}
+
+fn is_shown(inst: &Inst) -> bool {
+    inst.op != Op::Nop && !inst.op.is_floating()
 }
 
 fn mnemonic(inst: &Inst) -> String {
@@ -78,13 +63,43 @@ fn mnemonic(inst: &Inst) -> String {
     name.to_lowercase()
 }
 
-struct Printer<'a> {
+pub(super) struct Printer<'a> {
     function: &'a Function,
     module: &'a Module<'a>,
     numbers: Vec<u32>,
 }
 
-impl Printer<'_> {
+impl<'a> Printer<'a> {
+    pub fn new(function: &'a Function, module: &'a Module) -> Self {
+        let mut count = 0;
+        let number = |inst: &Inst| {
+            count += u32::from(is_shown(inst) && inst.op.has_result());
+            count
+        };
+        Self { function, module, numbers: function.insts.iter().map(number).collect() }
+    }
+
+    pub fn heading(&self, id: BlockId) -> String {
+        format!("b{}:{}", id.0, if self.function.loop_at(id).is_some() { " loop" } else { "" })
+    }
+
+    /// The instructions of a block, each with its text.
+    pub fn instructions(&self, id: BlockId) -> impl Iterator<Item = (&'a Inst, String)> {
+        let (function, block) = (self.function, &self.function[id]);
+        block.insts().map(Value::of).filter(|&value| is_shown(&function[value])).map(move |value| {
+            let inst = &function[value];
+            let result = if inst.op.has_result() { format!("{} = ", self.value(value)) } else { String::new() };
+            let mut operands = self.operands(inst);
+            if inst.op == Op::Phi {
+                let inputs = function.predecessors(id).iter().zip(operands);
+                operands = inputs.map(|(from, input)| format!("b{} {input}", from.0)).collect();
+            } else if inst.op.is_terminator() {
+                operands.extend(block.edges().iter().map(|edge| format!("b{}", edge.to.0)));
+            }
+            (inst, format!("{result}{} {}", mnemonic(inst), operands.join(", ")).trim_end().to_owned())
+        })
+    }
+
     fn value(&self, value: Value) -> String {
         if let Some(constant) = self.function.constant(value) {
             return constant.to_string();

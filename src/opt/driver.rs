@@ -8,7 +8,7 @@ use super::rewrite::budget::Budget;
 use super::scalar::value_numbering;
 use super::{PASSES, interprocedural};
 use crate::ir::{Function, Module};
-use crate::options::{Level, Options, Output};
+use crate::options::{Level, Options};
 use crate::parallel;
 use crate::timings::{Stage, Timings};
 
@@ -23,8 +23,8 @@ fn passes_up_to(last: &str) -> Option<&'static [Pass]> {
 
 /// Explains why the optimiser cannot stop after `pass`, if it cannot.
 pub fn check_last_pass(pass: &str, options: &Options) -> Result<(), String> {
-    if (options.level, options.output) != (Level::O2, Output::Ir) {
-        return Err("stopping after a pass needs `-O2 --emit ir`".to_owned());
+    if options.level != Level::O2 || !options.output.shows_ir() {
+        return Err("stopping after a pass needs `-O2`, and `--emit ir` or `--emit cfg`".to_owned());
     }
     passes_up_to(pass).map(drop).ok_or_else(|| {
         let names: Vec<_> = [INLINE].into_iter().chain(PASSES.iter().map(|pass| pass.name)).collect();

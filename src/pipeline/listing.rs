@@ -15,12 +15,17 @@ pub fn of_syntax(source: &Source, language: Language, output: Output) -> Result<
     Ok(text.into_bytes())
 }
 
-pub fn of_ir(module: &Module, functions: Vec<Function>) -> Vec<u8> {
-    let (mut text, mut uses) = (ir::print_globals(module), UseCounts::default());
-    for mut function in functions {
-        uses.prune(&mut function);
+/// The instructions, as a list or as graphs.
+pub fn of_ir(module: &Module, mut functions: Vec<Function>, source: &Source, output: Output) -> Vec<u8> {
+    let mut uses = UseCounts::default();
+    functions.iter_mut().for_each(|function| uses.prune(function));
+    if output == Output::Cfg {
+        return ir::print_graphs(&functions, module, source).into_bytes();
+    }
+    let mut text = ir::print_globals(module);
+    for function in &functions {
         text += if text.is_empty() { "" } else { "\n" };
-        text += &ir::print_function(&function, module);
+        text += &ir::print_function(function, module);
     }
     text.into_bytes()
 }

@@ -35,7 +35,9 @@ pub fn run(bytes: &[u8], options: &Options, timings: &mut Timings) -> Result<Com
     timings.lap(Stage::Decode);
 
     let outcome = match options.output {
-        Output::Tokens | Output::Ast | Output::Syntax => listing::of_syntax(source, language, options.output),
+        Output::Tokens | Output::Ast | Output::Syntax => {
+            listing::of_syntax(source, language, options.output).inspect(|_| timings.lap(Stage::Parse))
+        }
         // Skimming bodies is exact only for a correct program, so errors come from a second reading.
         _ => translate(source, language, options, Depth::Outline, timings)
             .or_else(|_| translate(source, language, options, Depth::Whole, timings)),
@@ -72,13 +74,13 @@ fn translate(
         return Ok(Vec::new());
     }
 
-    let code = if options.level == Level::O2 || options.output == Output::Ir {
+    let code = if options.level == Level::O2 || options.output.shows_ir() {
         let mut functions = batches.lower(&mut program, timings)?;
         if options.level == Level::O2 {
             functions = opt::optimize(&program.module, functions, options, timings);
         }
-        if options.output == Output::Ir {
-            return Ok(listing::of_ir(&program.module, functions));
+        if options.output.shows_ir() {
+            return Ok(listing::of_ir(&program.module, functions, source, options.output));
         }
         batches.encode(&functions, timings)
     } else {

@@ -21,6 +21,11 @@ impl LineIndex {
         Self { starts, continuations }
     }
 
+    /// The bytes of a line, without its end.
+    pub fn range(&self, number: u32) -> std::ops::Range<usize> {
+        self.starts[number as usize - 1] as usize..self.starts[number as usize] as usize - 1
+    }
+
     fn characters_before(&self, offset: u32) -> u32 {
         offset - self.continuations.partition_point(|&byte| byte < offset) as u32
     }

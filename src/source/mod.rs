@@ -64,6 +64,11 @@ impl<'a> Source<'a> {
         LineCursor::new(self)
     }
 
+    /// The text of a line, whose number starts at 1.
+    pub fn line(&self, number: u32) -> &str {
+        &self.text[self.lines().range(number)]
+    }
+
     /// Widens `span` so that it splits no character. After a syntax error, the byte that should have been a closing
     /// brace may be part of anything.
     fn whole_characters(&self, span: Span) -> Span {
