@@ -19,6 +19,7 @@ mod hosts;
 mod library;
 mod limits;
 mod linking;
+mod lldb;
 mod many_files;
 mod objects;
 mod processors;

@@ -1,6 +1,6 @@
 //! The entries of types, each made once.
 
-use gimli::write::{AttributeValue, Expression, Unit, UnitEntryId};
+use gimli::write::{AttributeValue, Unit, UnitEntryId};
 use gimli::{DwAte, DwTag, constants as dw};
 use rustc_hash::FxHashMap;
 
@@ -14,6 +14,7 @@ const WORD_BYTES: u64 = 8;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Shape<'a> {
     Scalar { name: &'a str, encoding: DwAte, bytes: u8 },
+    Boolean { bytes: u8 },
     String,
     Code,
     Array { element: UnitEntryId, length: u64 },
@@ -54,7 +55,7 @@ impl<'a> Types<'a> {
         let shape = match *ty {
             DataType::Record(index) => return self.records[index as usize],
             DataType::Integer { name, bytes } => Shape::Scalar { name, encoding: dw::DW_ATE_signed, bytes },
-            DataType::Boolean { bytes } => Shape::Scalar { name: "bool", encoding: dw::DW_ATE_boolean, bytes },
+            DataType::Boolean { bytes } => Shape::Boolean { bytes },
             DataType::String => Shape::String,
             DataType::Code => Shape::Code,
             DataType::Array { ref element, length } => Shape::Array { element: self.entry(unit, element), length },
@@ -80,6 +81,22 @@ impl<'a> Types<'a> {
                 let encoding = (dw::DW_AT_encoding, AttributeValue::Encoding(encoding));
                 add_type(unit, dw::DW_TAG_base_type, [name(spelling), encoding, number(dw::DW_AT_byte_size, bytes)])
             }
+            // lldb knows a Boolean type of one byte only, and every debugger shows an enumeration by its names.
+            Shape::Boolean { bytes } => {
+                let integer =
+                    self.intern(unit, Shape::Scalar { name: "unsigned", encoding: dw::DW_ATE_unsigned, bytes });
+                let size = number(dw::DW_AT_byte_size, bytes);
+                let enumeration = add_type(unit, dw::DW_TAG_enumeration_type, [of_type(integer), size]);
+                for (spelling, value) in [("false", 0u8), ("true", 1)] {
+                    add(
+                        unit,
+                        enumeration,
+                        dw::DW_TAG_enumerator,
+                        [name(spelling), number(dw::DW_AT_const_value, value)],
+                    );
+                }
+                add_type(unit, dw::DW_TAG_typedef, [name("bool"), of_type(enumeration)])
+            }
             Shape::String => {
                 let byte = Shape::Scalar { name: "char", encoding: dw::DW_ATE_signed_char, bytes: 1 };
                 let byte = self.intern(unit, byte);
@@ -94,18 +111,13 @@ impl<'a> Types<'a> {
         }
     }
 
-    /// A reference to a `length` and to `elements`, whose count the debugger reads from the word before them.
+    /// A reference to a `length` and to `elements`. gdb reads their count from that field, and lldb takes them for a
+    /// flexible array member.
     fn counted_array(&mut self, unit: &mut Unit, name: &str, element: UnitEntryId) -> UnitEntryId {
-        let mut count = Expression::new();
-        count.op(dw::DW_OP_push_object_address);
-        count.op_constu(WORD_BYTES);
-        count.op(dw::DW_OP_minus);
-        count.op_deref();
-        let elements = array(unit, element, AttributeValue::Exprloc(count));
-        let length = self.intern(unit, Shape::Scalar { name: "int", encoding: dw::DW_ATE_signed, bytes: 8 });
-
+        let integer = self.intern(unit, Shape::Scalar { name: "int", encoding: dw::DW_ATE_signed, bytes: 8 });
         let structure = add_type(unit, dw::DW_TAG_structure_type, [number(dw::DW_AT_byte_size, WORD_BYTES)]);
-        add_field(unit, structure, 0, "length", length);
+        let length = add_field(unit, structure, 0, "length", integer);
+        let elements = array(unit, element, AttributeValue::UnitRef(length));
         add_field(unit, structure, 1, "elements", elements);
         reference(unit, name, structure)
     }
@@ -119,9 +131,9 @@ fn add_type(unit: &mut Unit, tag: DwTag, attributes: impl IntoIterator<Item = At
     add(unit, unit.root(), tag, attributes)
 }
 
-fn add_field(unit: &mut Unit, structure: UnitEntryId, slot: u64, field: &str, ty: UnitEntryId) {
+fn add_field(unit: &mut Unit, structure: UnitEntryId, slot: u64, field: &str, ty: UnitEntryId) -> UnitEntryId {
     let offset = number(dw::DW_AT_data_member_location, WORD_BYTES * slot);
-    add(unit, structure, dw::DW_TAG_member, [name(field), of_type(ty), offset]);
+    add(unit, structure, dw::DW_TAG_member, [name(field), of_type(ty), offset])
 }
 
 fn array(unit: &mut Unit, element: UnitEntryId, count: AttributeValue) -> UnitEntryId {
