@@ -1,6 +1,6 @@
 //! Compiles the C runtime to the one object that the compiler embeds.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
 /// The runtime is merged by `src/elf/link/runtime.rs`, which expects plain position-independent sections. So these flags
@@ -9,27 +9,43 @@ const FLAGS: &str = "-c -O2 -std=gnu11 -Wall -Wextra -fPIC -ffunction-sections -
     -fno-jump-tables -fasynchronous-unwind-tables -fno-stack-protector -fcf-protection=none -U_FORTIFY_SOURCE";
 
 const COMPILER_VARIABLE: &str = "DECAFC_RUNTIME_CC";
+/// What may build the runtime on another kind of machine. Any clang can, since the runtime needs no header of Linux.
+const CROSS_COMPILERS: [&str; 2] = ["clang --target=x86_64-linux-gnu -nostdlibinc", "x86_64-linux-gnu-gcc"];
 
 fn main() -> ExitCode {
     println!("cargo::rerun-if-changed=runtime-c");
     println!("cargo::rerun-if-env-changed={COMPILER_VARIABLE}");
     // Frames are larger without optimisation, and `src/stack.rs` allows for that.
     println!("cargo::rustc-check-cfg=cfg(optimized)");
-    if std::env::var("OPT_LEVEL").is_ok_and(|level| level != "0") {
+    if variable("OPT_LEVEL") != "0" {
         println!("cargo::rustc-cfg=optimized");
     }
-    let is_native = std::env::var("HOST").is_ok_and(|host| host.starts_with("x86_64") && host.contains("linux"));
-    let default = if is_native { "cc" } else { "x86_64-linux-gnu-gcc" };
-    let compiler = std::env::var(COMPILER_VARIABLE).unwrap_or_else(|_| default.to_owned());
-    let object = Path::new(&std::env::var_os("OUT_DIR").expect("cargo sets OUT_DIR")).join("runtime.o");
 
-    let Err(cause) = compile(&compiler, &object) else { return ExitCode::SUCCESS };
+    let folder = PathBuf::from(std::env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
+    let (object, mut failures) = (folder.join("runtime.o"), String::new());
+    for compiler in compilers() {
+        let Err(cause) = compile(&compiler, &object) else { return ExitCode::SUCCESS };
+        failures += &format!("`{compiler}` could not build it: {cause}\n");
+    }
     eprintln!(
-        "decafc embeds a small C runtime for x86-64 Linux, and `{compiler}` could not build it: {cause}\n\n\
-         Install a C compiler for x86-64 Linux with the glibc headers. On Debian and Ubuntu the package is\n\
-         `build-essential`, or `gcc-x86-64-linux-gnu` on another architecture. {COMPILER_VARIABLE} names the compiler."
+        "decafc embeds a small C runtime for x86-64 Linux.\n{failures}\n\
+         Install clang, or name a C compiler for x86-64 Linux in {COMPILER_VARIABLE}."
     );
     ExitCode::FAILURE
+}
+
+fn variable(name: &str) -> String {
+    std::env::var(name).unwrap_or_default()
+}
+
+/// The commands to try, in order.
+fn compilers() -> Vec<String> {
+    let (chosen, host) = (variable(COMPILER_VARIABLE), variable("HOST"));
+    if !chosen.is_empty() {
+        return vec![chosen];
+    }
+    let native = (host.starts_with("x86_64") && host.contains("linux")).then_some("cc");
+    native.into_iter().chain(CROSS_COMPILERS).map(str::to_owned).collect()
 }
 
 fn compile(compiler: &str, object: &Path) -> Result<(), String> {
