@@ -10,6 +10,7 @@ mod loops;
 mod pass;
 mod rewrite;
 mod scalar;
+mod vectorize;
 
 use self::driver::clean_up;
 pub use self::driver::{check_last_pass, optimize};
@@ -37,6 +38,7 @@ const PASSES: &[Pass] = &[
     Pass::on_loops("invariant-loops", invariant_loops::run).returns_to("licm", 4),
     Pass::new("dse", dead_stores::run).aliases(&["dead-stores"]).leaves_no_redundancy(),
     Pass::on_loops("interchange", interchange::run).returns_to("reassociate", 2),
+    Pass::on_loops("vectorize-outer", vectorize::outer_loops),
     Pass::on_loops("versioning", versioning::run).aliases(&["version"]),
     Pass::on_loops("promotion-again", scalar_promotion::run).aliases(&["promote"]).if_previous_changed(),
     Pass::new("store-sinking", store_sinking::run).repeats(1),
@@ -44,6 +46,7 @@ const PASSES: &[Pass] = &[
     Pass::on_loops("final-values-again", final_values::run),
     Pass::on_loops("index-set-splitting", index_set_splitting::run),
     Pass::on_loops("idioms", idioms::run),
+    Pass::on_loops("vectorize", vectorize::inner_loops),
     Pass::on_loops("invariant-division", invariant_division::run),
     Pass::on_loops("predictive-commoning", predictive_commoning::run).aliases(&["carry"]).leaves_no_redundancy(),
     Pass::on_loops("strength-reduction", strength_reduction::run).leaves_no_redundancy(),
@@ -73,6 +76,12 @@ mod tests {
         ("unswitch", "invariant-loops", "a loop behind a guard is not sure to run"),
         ("unswitch", "interchange", "a guard keeps a nest from being perfect"),
         ("interchange", "versioning", "two copies of the inner loop keep a nest from being perfect"),
+        ("interchange", "vectorize-outer", "a walk along rows is better than one down wide columns"),
+        ("vectorize-outer", "versioning", "all lanes must run one inner loop, not one of two"),
+        ("versioning", "vectorize", "a check in a vector loop is made again in each step"),
+        ("index-set-splitting", "vectorize", "a store that may change an invariant load is a dependence"),
+        ("idioms", "vectorize", "the runtime fills and copies long arrays faster"),
+        ("vectorize", "invariant-division", "vectors have no high product of 64 bits"),
         ("ranges", "versioning", "no loop should be copied for checks that can simply be dropped"),
         ("versioning", "promotion-again", "an element is promoted only if no check comes before its first load"),
         ("versioning", "store-sinking", "each arm has a check of its own"),

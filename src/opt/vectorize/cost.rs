@@ -1,0 +1,105 @@
+//! Decides whether vectorising a loop pays, and how much each vector iteration should do. Costs are in micro-operations.
+
+use super::arithmetic;
+use super::places::Place;
+use super::plan::Plan;
+use super::shapes::Shape;
+use crate::ir::{BlockId, Function, LoopId, Op, Type, Value};
+
+/// What is in an inner loop is taken to run this many times as often.
+const INNER_ITERATIONS: u32 = 8;
+/// The main loop's body is repeated up to this cost, and an outer loop's is jammed up to this many live vectors.
+const MAIN_LOOP_COST: u32 = 40;
+const JAMMED_VECTORS: u32 = 8;
+const LARGEST_FACTOR: u32 = 4;
+
+/// [`Plan::factor`], if the loop is worth vectorising.
+pub fn factor(plan: &Plan) -> Option<u32> {
+    let (function, id) = (plan.evolution.function, plan.evolution.id);
+    let (mut scalar, mut vector, mut size, mut carried) = (0, 0, 0, 0);
+    for (block, value) in plan.nest.values(function).filter(|&(_, value)| !plan.evolution.invariants.contains(value)) {
+        let (weight, own) = (frequency(function, block, id), vector_cost(plan, block, value));
+        // What stands under a condition runs in perhaps half of the iterations.
+        scalar += weight * scalar_cost(function, value) * if plan.nest.is_unmasked(function, block) { 2 } else { 1 };
+        (vector, size) = (vector + 2 * weight * own, size + own);
+        let is_carried =
+            function[value].op == Op::Phi && function.loop_at(block).is_some() && plan.shapes.is_widened(value);
+        carried += if is_carried { parts(plan, function[value].ty) } else { 0 };
+    }
+    let iterations = plan.count.constant_repeats().map_or(u64::MAX, |repeats| repeats + 1);
+    let has_work = !plan.reductions.is_empty() || plan.places.all.iter().any(Place::is_stored);
+    if !has_work || 4 * vector > 3 * scalar * plan.lanes || iterations < plan.lanes.into() {
+        return None;
+    }
+    let fits = |&factor: &u32| match plan.nest.has_inner_loops() {
+        true => factor * carried <= JAMMED_VECTORS && factor * size <= 4 * MAIN_LOOP_COST,
+        false => factor * size <= MAIN_LOOP_COST,
+    };
+    let mut factors = [LARGEST_FACTOR, LARGEST_FACTOR / 2].into_iter();
+    Some(factors.find(|factor| fits(factor) && u64::from(factor * plan.lanes) <= iterations).unwrap_or(1))
+}
+
+fn frequency(function: &Function, block: BlockId, id: LoopId) -> u32 {
+    let depth =
+        std::iter::successors(function[block].in_loop, |&id| function[id].parent).take_while(|&own| own != id).count();
+    INNER_ITERATIONS.pow(depth.min(3) as u32)
+}
+
+fn parts(plan: &Plan, ty: Type) -> u32 {
+    (plan.lanes / ty.vector().lanes()).max(1)
+}
+
+fn scalar_cost(function: &Function, value: Value) -> u32 {
+    let inst = &function[value];
+    match inst.op {
+        op if op <= Op::Pin || op == Op::Jump => 0,
+        op if op.is_division() => {
+            if function.is_floating(inst.right()) {
+                5
+            } else {
+                8
+            }
+        }
+        // Only one multiplication starts in each cycle, and a branch may be mispredicted.
+        Op::Mul | Op::Branch | Op::Select | Op::Compare | Op::Store => 2,
+        _ => 1,
+    }
+}
+
+/// For [`Plan::lanes`] iterations.
+fn vector_cost(plan: &Plan, block: BlockId, value: Value) -> u32 {
+    let (function, inst) = (plan.evolution.function, &plan.evolution.function[value]);
+    let place = plan.places.of_access.get(&value).map(|&number| &plan.places.all[number]);
+    let is_unmasked = plan.nest.is_unmasked(function, block);
+    match (inst.op, place) {
+        (_, Some(place)) => {
+            let per_vector = match (place.stride, inst.op == Op::Store) {
+                (0, _) => return 1,
+                (1 | -1, true) if !is_unmasked => {
+                    if place.is_covered {
+                        4
+                    } else {
+                        8
+                    }
+                }
+                (1, _) => 1,
+                (-1, _) => 3,
+                (stride, _) => 2 * stride as u32 + 1,
+            };
+            per_vector * parts(plan, inst.ty)
+        }
+        (Op::Check, _) => {
+            if plan.sweeping_checks.contains_key(&value) {
+                3
+            } else {
+                5 * parts(plan, inst.compared)
+            }
+        }
+        (Op::Branch, _) if !plan.nest.ends_iteration(function, block) => 2 * parts(plan, inst.compared),
+        _ if plan.shapes.of(value) == Shape::Uniform => scalar_cost(function, value),
+        _ if !plan.shapes.is_widened(value) => 0,
+        (Op::Phi, _) if function.loop_at(block).is_some() => 0,
+        (Op::Phi, _) => 2 * (inst.list().len() as u32 - 1) * parts(plan, inst.ty),
+        _ => arithmetic::cost(function, inst).unwrap_or(0) * parts(plan, inst.ty),
+    }
+}
