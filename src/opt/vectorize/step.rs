@@ -114,7 +114,7 @@ impl<'a, 'b> Step<'a, 'b> {
     fn inst(&mut self, id: LoopId, block: BlockId, value: Value) {
         let (plan, inst) = (self.plan, &self.function()[value]);
         let is_loop_phi = inst.op == Op::Phi && block == self.function()[id].header;
-        if plan.evolution.invariants.contains(value) || inst.op == Op::Nop || inst.op.is_terminator() || is_loop_phi {
+        if plan.evolution.invariants.contains(value) || inst.op.is_terminator() || is_loop_phi {
             return;
         }
         self.copier.translate(value);
