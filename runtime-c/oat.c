@@ -12,6 +12,13 @@ HIDDEN site decafc_call_site;
 /* The program's function `program`. */
 extern HIDDEN int64_t decafc_entry(int64_t argc, struct array *argv);
 
+/* How its signature differs from that one. */
+extern HIDDEN const struct {
+    /* Where it is declared if its parameters cannot take those arguments, and else zeros. */
+    uint32_t line, column;
+    uint32_t gives_status;
+} decafc_entry_form;
+
 static struct array *new_array(size_t length) {
     struct array *array = decafc_allocate(sizeof *array + length * sizeof *array->elements, decafc_call_site);
     array->length = (int64_t)length;
@@ -22,11 +29,16 @@ static struct array *new_array(size_t length) {
 static char *new_string(size_t length) { return decafc_allocate(length + 1, decafc_call_site); }
 
 int main(int argc, char **argv) {
+    if (decafc_entry_form.line) {
+        decafc_error((site)decafc_entry_form.line << 34 | (site)decafc_entry_form.column << 4,
+                     "the program cannot start here: declare `int program(int argc, string[] argv)`");
+    }
     struct array *arguments = new_array((size_t)argc);
     for (int index = 0; index < argc; index++) {
         arguments->elements[index] = (intptr_t)argv[index];
     }
-    return (int)decafc_entry(argc, arguments);
+    int64_t result = decafc_entry(argc, arguments);
+    return decafc_entry_form.gives_status ? (int)result : 0;
 }
 
 HIDDEN void oat_print_string(const char *text) { fputs(text, stdout); }

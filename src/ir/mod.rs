@@ -39,7 +39,7 @@ pub use graph::print_graphs;
 pub use inst::{Flags, Fused, Inst, Trap};
 pub use magic::{Magic, magic};
 pub use memory::{Memory, Region, Safety};
-pub use module::{Cell, Data, Definition, Helper, Linkage, Module, Routine, Strings, Symbol, SymbolId};
+pub use module::{Cell, Data, Definition, EntryForm, Helper, Linkage, Module, Routine, Strings, Symbol, SymbolId};
 pub use op::Op;
 pub use print::{print_function, print_globals};
 pub use uses::UseCounts;

@@ -145,6 +145,16 @@ pub struct Entry {
     pub function: SymbolId,
     /// The function of the runtime that serves as `main` and calls it, if it cannot be `main` itself.
     pub starter: Option<SymbolId>,
+    pub form: EntryForm,
+}
+
+/// What the starter has to know of the first function's signature.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum EntryForm {
+    GivesStatus,
+    GivesNoStatus,
+    /// It cannot take the program's arguments, so to start is a run-time error.
+    Unfit,
 }
 
 #[derive(Clone, Debug)]
@@ -200,9 +210,9 @@ impl<'a> Module<'a> {
         (symbol, false)
     }
 
-    pub fn set_entry(&mut self, function: SymbolId, starter: Option<SymbolId>) {
+    pub fn set_entry(&mut self, function: SymbolId, starter: Option<SymbolId>, form: EntryForm) {
         self.symbols[function.index()].definition = Definition::Function(Linkage::Entry);
-        self.entry = Some(Entry { function, starter });
+        self.entry = Some(Entry { function, starter, form });
     }
 
     /// The symbols that initialised data points to.

@@ -4,18 +4,19 @@ use object::elf;
 use rustc_hash::FxHashMap;
 
 use crate::elf::image::{Image, Place, Section, Symbol, Target};
-use crate::ir::Module;
-use crate::source::printable;
+use crate::ir::{EntryForm, Module};
+use crate::source::{Source, printable};
 
 pub struct Imports<'a> {
     module: &'a Module<'a>,
+    source: &'a Source<'a>,
     targets: FxHashMap<&'a str, Target>,
     description: Option<Place>,
 }
 
 impl<'a> Imports<'a> {
-    pub fn new(module: &'a Module) -> Self {
-        Self { module, targets: FxHashMap::default(), description: None }
+    pub fn new(module: &'a Module, source: &'a Source) -> Self {
+        Self { module, source, targets: FxHashMap::default(), description: None }
     }
 
     /// Leaves `name` for the linker or the loader to find.
@@ -24,10 +25,17 @@ impl<'a> Imports<'a> {
         *self.targets.entry(name).or_insert_with(|| image.define(symbol))
     }
 
-    /// What a symbol that the runtime leaves undefined stands for. `runtime-c/` declares the first two.
+    /// What a symbol that the runtime leaves undefined stands for. `runtime-c/` declares the first three.
     pub fn provide(&mut self, name: &'a str, image: &mut Image<'a>) -> Target {
         match (name, self.module.entry) {
             ("decafc_entry", Some(entry)) => image.target(entry.function),
+            ("decafc_entry_form", Some(entry)) => {
+                let is_unfit = entry.form == EntryForm::Unfit;
+                let place = is_unfit.then(|| self.source.cursor().position(self.module[entry.function].span.start));
+                let (line, column) = place.map_or((0, 0), |place| (place.line, place.column));
+                let words = [line, column, (entry.form == EntryForm::GivesStatus).into()];
+                Target::Place(image.append(Section::ReadOnly, words.map(u32::to_le_bytes).concat(), 4))
+            }
             ("decafc_source", _) => Target::Place(*self.description.get_or_insert_with(|| {
                 let bytes = [&self.module.trap_statuses, printable(image.file_name).as_bytes(), b"\0"].concat();
                 image.append(Section::ReadOnly, bytes, 1)

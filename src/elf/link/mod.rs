@@ -39,7 +39,7 @@ pub fn link<'a>(
     runs.for_each(|code| linker.place_code(code));
     linker.image.strings.sort_by_key(|&(position, _)| position);
     linker.place_data();
-    linker.resolve_the_rest(module.entry.is_some() && options.output == options::Output::Object);
+    linker.resolve_the_rest(source, module.entry.is_some() && options.output == options::Output::Object);
     linker.relocate_data();
     linker.eh_frame.finish(&mut linker.image);
     if options.debug_info {
@@ -100,7 +100,7 @@ impl<'a> Linker<'a> {
     }
 
     /// Gives a target to each import and each part of the runtime that is used.
-    fn resolve_the_rest(&mut self, has_constructor: bool) {
+    fn resolve_the_rest(&mut self, source: &'a Source, has_constructor: bool) {
         let mut is_used = vec![false; self.module.symbols.len()];
         for reference in self.image.runs.iter().flat_map(|(_, code)| &code.references) {
             if let x64::Target::Symbol(symbol) = reference.target {
@@ -110,7 +110,7 @@ impl<'a> Linker<'a> {
         let starter = self.module.entry.and_then(|entry| entry.starter);
         self.module.addresses_in_data().chain(starter).for_each(|symbol| is_used[symbol.index()] = true);
 
-        let (mut imports, mut runtime) = (Imports::new(self.module), None);
+        let (mut imports, mut runtime) = (Imports::new(self.module, source), None);
         for id in self.module.symbol_ids().filter(|id| is_used[id.index()]) {
             let symbol = &self.module[id];
             self.image.targets[id.index()] = Some(match symbol.definition {

@@ -54,6 +54,11 @@ impl<Meaning> Scopes<Meaning> {
         self.entries.get(*self.visible.get(name.index())? as usize)
     }
 
+    /// What `name` means where nothing hides it.
+    pub fn find_outermost(&self, name: Name) -> Option<&Entry<Meaning>> {
+        std::iter::successors(self.find(name), |entry| self.entries.get(entry.shadowed as usize)).last()
+    }
+
     pub fn find_in_innermost(&self, name: Name) -> Option<&Entry<Meaning>> {
         self.find(name).filter(|_| self.visible[name.index()] as usize >= self.innermost)
     }

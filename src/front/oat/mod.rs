@@ -10,6 +10,7 @@ pub use check::declare;
 pub use dump::dump;
 
 use self::ast::{Block, Expr, ExprKind};
+use self::check::Rules;
 use crate::front::lex::scanner::Lexicon;
 use crate::front::lex::token::Kind::{self, *};
 use crate::front::parse::parser::{self, Grammar, Link, Parsed, Precedence};
@@ -18,6 +19,7 @@ use crate::front::parse::parser::{self, Grammar, Link, Parsed, Precedence};
 pub struct Dialect {
     lexicon: Lexicon,
     syntax: Syntax,
+    rules: Rules,
 }
 
 /// The parts of the grammar that differ, other than by the tokens that a version has.
@@ -41,6 +43,7 @@ pub static OAT2: Dialect = Dialect {
         requires_new: true,
         requires_step_semicolon: true,
     },
+    rules: Rules::OAT2,
 };
 
 pub static OAT1: Dialect = Dialect {
@@ -52,6 +55,7 @@ pub static OAT1: Dialect = Dialect {
         requires_new: false,
         requires_step_semicolon: false,
     },
+    rules: Rules::OAT1,
 };
 
 type Parser<'r, 't> = parser::Parser<'r, 't, Dialect>;

@@ -2,9 +2,11 @@
 
 use super::checker::{Checker, Typed, mismatch};
 use super::environment::Meaning;
+use super::format::{Argument, Formats};
 use crate::front::decaf::ast::{Call, Expr, ExprKind, Import, Method, Type};
 use crate::front::explain::problems::wrong_argument_count;
 use crate::front::lex::token::Ident;
+use crate::front::lower::sanitizer;
 use crate::ir::{self, Flags, Op, SymbolId, Test, Value};
 use crate::source::{Problem, Span};
 
@@ -33,8 +35,8 @@ impl Checker<'_, '_> {
         let tree = &self.globals.tree;
         let result = match self.resolve(call.callee, how_to_import) {
             Some(Meaning::Method { index, symbol }) => self.call_method(call, &tree.methods[index as usize], symbol),
-            Some(Meaning::Import { index, symbol, is_narrow }) => {
-                self.call_import(call, &tree.imports[index as usize], symbol, is_narrow)
+            Some(Meaning::Import { index, symbol, extension }) => {
+                self.call_import(call, &tree.imports[index as usize], symbol, extension)
             }
             other => {
                 if let Some(other) = other {
@@ -61,21 +63,42 @@ impl Checker<'_, '_> {
         }
     }
 
-    fn call_import(&mut self, call: &Call, import: &Import, symbol: SymbolId, is_narrow: bool) -> Typed {
+    fn call_import(&mut self, call: &Call, import: &Import, symbol: SymbolId, extension: Option<Op>) -> Typed {
         match import.parameters {
             Some(parameters) => self.typed_arguments(call, parameters.iter().copied()),
             None => self.untyped_arguments(call),
         }
+        if let Some(formats) = &self.globals.formats {
+            self.check_format(formats, call);
+        }
         let word = self.rules.word;
-        let mut value = self.invoke(call, symbol, if is_narrow { ir::Type::I32 } else { word }, Flags::FOREIGN);
-        if is_narrow {
-            value = self.builder.convert(Op::SignExtend, value);
+        let mut value = self.invoke(call, symbol, extension.map_or(word, |_| ir::Type::I32), Flags::FOREIGN);
+        if let Some(extension) = extension {
+            value = self.builder.convert(extension, value);
         } else if import.result == Type::Bool {
             // C defines only the low byte of a `bool`.
             let low_byte = self.builder.binary(Op::And, word, value, Value::small(0xff));
             value = self.builder.compare(word, Test::nonzero(word, low_byte));
         }
         Typed { ty: import.result, value }
+    }
+
+    #[cold]
+    fn check_format(&mut self, formats: &Formats, call: &Call) {
+        let tree = &self.globals.tree;
+        let named = |ident: Ident| match self.tables.scopes.find(ident.name).map(|entry| entry.meaning) {
+            Some(Meaning::Local { ty, .. } | Meaning::WatchedLocal { ty, .. } | Meaning::Global { ty, .. }) => {
+                Argument::Scalar(ty)
+            }
+            Some(Meaning::Array { ty, .. }) => Argument::Array(ty),
+            Some(Meaning::Method { index, .. }) => Argument::Scalar(tree.methods[index as usize].result),
+            Some(Meaning::Import { index, .. }) => Argument::Scalar(tree.imports[index as usize].result),
+            Some(Meaning::Ambiguous) | None => Argument::Scalar(Type::Unknown),
+        };
+        if let Some(misfit) = formats.misfit(call, &named) {
+            self.builder.position = call.callee.span.start;
+            sanitizer::fail_with(self.builder, &misfit.message);
+        }
     }
 
     /// Calls `symbol` with the arguments on top of the stack.
@@ -94,7 +117,8 @@ impl Checker<'_, '_> {
                 _ => None,
             };
             let value = match meaning {
-                Some(Meaning::Array { storage, .. }) => {
+                Some(Meaning::Array { storage, length, .. }) => {
+                    self.stop_watching(storage, length);
                     let array = self.array_start(storage);
                     self.builder.expose(array)
                 }

@@ -2,6 +2,7 @@
 
 use super::Rules;
 use super::environment::{Globals, Meaning};
+use super::unset::Watched;
 use crate::front::Context;
 use crate::front::decaf::ast::{Block, Method, Type};
 use crate::front::lex::names::Name;
@@ -37,11 +38,13 @@ pub struct Tables {
     pub arguments: Vec<Value>,
     /// The arrays in scope that were too large for the frame.
     pub heap_arrays: Vec<Value>,
+    /// The watched places that the current method has named.
+    pub watched: Vec<Watched>,
 }
 
 impl Tables {
     pub fn new(scopes: Scopes<Meaning>) -> Self {
-        Self { scopes, arguments: Vec::new(), heap_arrays: Vec::new() }
+        Self { scopes, arguments: Vec::new(), heap_arrays: Vec::new(), watched: Vec::new() }
     }
 }
 
@@ -115,6 +118,7 @@ impl Checker<'_, '_> {
             self.declare_scalar(parameter.ident, parameter.ty, self.tables.arguments[number], body.span, true);
         }
         self.tables.arguments.clear();
+        self.tables.watched.clear();
         if self.builder.describes_variables && result != Type::Void {
             self.builder.function.result = Some(self.rules.data_type(result, None));
         }

@@ -1,15 +1,21 @@
 //! What the names of a Decaf program mean. The declarations fill it in, and the methods are checked against it.
 
+use super::format::Formats;
+use super::rules::Checks;
 use crate::front::decaf::Dialect;
 use crate::front::decaf::ast::{self, Type};
 use crate::front::lower::scopes::Scopes;
-use crate::ir::{Region, SymbolId, Value, Variable};
+use crate::ir::{Op, Region, SymbolId, Value, Variable};
 
 /// What every method can see.
 pub struct Globals<'t> {
     pub dialect: &'static Dialect,
     pub tree: ast::Program<'t>,
-    pub checks_indices: bool,
+    pub checks: Checks,
+    /// What [`Checks::operations`] gives.
+    pub checked_operations: u64,
+    /// Present if formats are checked.
+    pub formats: Option<Formats<'t>>,
     pub main: Option<SymbolId>,
     pub scopes: Scopes<Meaning>,
 }
@@ -19,6 +25,12 @@ pub enum Meaning {
     Local {
         ty: Type,
         variable: Variable,
+    },
+    /// A local that may not be read before it is set.
+    WatchedLocal {
+        ty: Type,
+        variable: Variable,
+        is_set: Variable,
     },
     Global {
         ty: Type,
@@ -36,7 +48,7 @@ pub enum Meaning {
     Import {
         index: u32,
         symbol: SymbolId,
-        is_narrow: bool,
+        extension: Option<Op>,
     },
     /// Declared twice, so that no use of it can be called wrong.
     Ambiguous,
@@ -60,4 +72,13 @@ pub enum Storage {
     /// The symbol is that of a pointer to it.
     Far(SymbolId),
     Local(Value, Region),
+    /// A local array whose elements may not be read before they are set.
+    Watched(Value, Region, Marks),
+}
+
+/// A bit for each element of an array, which says whether it is set.
+#[derive(Clone, Copy)]
+pub struct Marks {
+    pub start: Value,
+    pub region: Region,
 }

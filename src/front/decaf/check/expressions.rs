@@ -8,6 +8,7 @@ use crate::front::decaf::ast::{Expr, ExprKind, Location, Type, chain_span};
 use crate::front::lex::literal;
 use crate::front::lex::token::{Ident, Kind};
 use crate::front::lower::control_flow::Flow;
+use crate::front::lower::sanitizer;
 use crate::front::parse::parser::Link;
 use crate::ir::{Op, Target, Test, Value};
 use crate::source::{Problem, Span};
@@ -17,10 +18,22 @@ pub fn number(digits: Span, ty: Type, is_negative: bool, rules: &Rules, context:
     let limit = rules.machine_type(ty).max() as u64 + u64::from(is_negative);
     let magnitude = literal::integer(&context.text.as_bytes()[digits.range()]);
     let Some(magnitude) = magnitude.filter(|&magnitude| magnitude <= limit) else {
+        if rules.wraps_literals {
+            return Some(wrapped(context.quote(digits), is_negative).into());
+        }
         context.report(out_of_range(digits, ty, magnitude, rules));
         return None;
     };
     Some(if is_negative { (magnitude as i64).wrapping_neg() } else { magnitude as i64 })
+}
+
+/// The low 32 bits of a literal of any length.
+fn wrapped(literal: &str, is_negative: bool) -> i32 {
+    let (digits, radix) =
+        literal.get(2..).filter(|_| literal.contains(['x', 'X'])).map_or((literal, 10), |hex| (hex, 16));
+    let digits = digits.chars().filter_map(|digit| digit.to_digit(radix));
+    let magnitude = digits.fold(0u32, |value, digit| value.wrapping_mul(radix).wrapping_add(digit)) as i32;
+    if is_negative { magnitude.wrapping_neg() } else { magnitude }
 }
 
 #[cold]
@@ -89,11 +102,15 @@ impl Checker<'_, '_> {
             ExprKind::Variable(_) | ExprKind::Element(..) => self.expression(expr),
             ExprKind::Call(call) => self.call_for_value(call),
             ExprKind::Length(ident) => self.length(ident),
-            ExprKind::Cast(ty, operand) => self.cast(ty, operand),
+            ExprKind::Cast(ty, operand) => self.cast(ty, operand, expr.span),
             ExprKind::Negate(operand) => {
                 let Typed { ty, value } = self.expression(operand);
                 if !self.require_number(ty, operand.span, "-") {
                     return Typed::UNKNOWN;
+                }
+                if self.globals.checks.overflow {
+                    self.builder.position = expr.span.start;
+                    sanitizer::check_negation(self.builder, self.rules.machine_type(ty), value);
                 }
                 Typed { ty, value: self.builder.binary(Op::Sub, self.rules.machine_type(ty), Value::ZERO, value) }
             }
@@ -136,9 +153,13 @@ impl Checker<'_, '_> {
         Typed { ty: Type::Int, value }
     }
 
-    fn cast(&mut self, ty: Type, operand: &Expr) -> Typed {
+    fn cast(&mut self, ty: Type, operand: &Expr, span: Span) -> Typed {
         let found = self.expression(operand);
         self.require_number(found.ty, operand.span, if ty == Type::Int { "int(...)" } else { "long(...)" });
+        if self.globals.checks.overflow && (found.ty, ty) == (Type::Long, Type::Int) {
+            self.builder.position = span.start;
+            sanitizer::check_narrowing(self.builder, found.value);
+        }
         Typed { ty, value: self.converted(found, ty) }
     }
 

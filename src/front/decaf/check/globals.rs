@@ -3,7 +3,9 @@
 use super::checker;
 use super::environment::{Globals, Meaning, Storage};
 use super::expressions;
+use super::format::Formats;
 use super::places;
+use super::rules::Checks;
 use crate::front::decaf::Dialect;
 use crate::front::decaf::ast::{self, Declaration, Type};
 use crate::front::explain::problems::{did_you_mean, listed, redeclared};
@@ -11,7 +13,7 @@ use crate::front::lex::scanner::Scanner;
 use crate::front::lex::token::Ident;
 use crate::front::lower::scopes::Scopes;
 use crate::front::{Bodies, Context, Extent, Lowerer, Program};
-use crate::ir::{Cell, Definition, Linkage, Module, SymbolId};
+use crate::ir::{Cell, Definition, EntryForm, Linkage, Module, SymbolId};
 use crate::options::Options;
 use crate::source::{Problem, Span};
 
@@ -25,12 +27,14 @@ pub fn declare<'s>(
     options: &Options,
 ) -> Program<'s> {
     let (text, main_name) = (scanner.text, scanner.names.predefined("main"));
-    let checks_indices = dialect.rules.checks_indices || options.bounds_checks;
+    let checks = Checks::new(&dialect.rules, options);
+    let formats = checks.format.then(|| Formats::new(text, &dialect.rules, tree.imports, !options.exports.is_empty()));
+    let checked_operations = checks.operations();
     let mut declarer = Declarer {
         text,
         context: Context::new(&mut scanner),
         module: Module::new(dialect.rules.trap_statuses),
-        globals: Globals { dialect, tree, checks_indices, main: None, scopes: Scopes::new() },
+        globals: Globals { dialect, tree, checks, checked_operations, formats, main: None, scopes: Scopes::new() },
         global_bytes: 0,
     };
     declarer.module.symbols.reserve(tree.imports.len() + tree.fields.len() + tree.methods.len());
@@ -98,7 +102,7 @@ impl<'s> Declarer<'_, 's> {
         let (name, rules) = (self.name(ident), &self.globals.dialect.rules);
         let definition = if rules.library_signature(name).is_some() { Definition::Runtime } else { Definition::Import };
         let symbol = self.module.declare(name, ident.span, definition);
-        self.bind(ident, Meaning::Import { index: index as u32, symbol, is_narrow: (rules.has_narrow_result)(name) });
+        self.bind(ident, Meaning::Import { index: index as u32, symbol, extension: (rules.result_extension)(name) });
     }
 
     fn field(&mut self, field: &Declaration) {
@@ -155,7 +159,7 @@ impl<'s> Declarer<'_, 's> {
                 .report(Problem::new(main.ident.span, format!("`main` must return {allowed}, not {}", main.result)));
         }
         self.globals.main = Some(symbol);
-        self.module.set_entry(symbol, None);
+        self.module.set_entry(symbol, None, EntryForm::GivesStatus);
     }
 
     fn missing_main(&mut self) {

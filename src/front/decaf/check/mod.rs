@@ -5,11 +5,13 @@ mod calls;
 mod checker;
 mod environment;
 mod expressions;
+mod format;
 mod globals;
 mod operators;
 mod places;
 mod rules;
 mod statements;
+mod unset;
 
 pub use globals::declare;
 pub use rules::Rules;

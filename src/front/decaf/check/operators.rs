@@ -4,6 +4,7 @@ use super::checker::{Checker, Typed};
 use crate::front::decaf::ast::{Expr, Type};
 use crate::front::lex::token::Kind;
 use crate::front::lower::control_flow::comparison;
+use crate::front::lower::sanitizer;
 use crate::front::parse::parser::Link;
 use crate::ir::{self, Cond, Op, Test, Trap, Value};
 use crate::source::{Problem, Span};
@@ -75,23 +76,32 @@ impl Checker<'_, '_> {
         // In the order of the tokens. A table takes no branch.
         static OPS: [Op; 7] = [Op::Add, Op::Sub, Op::Mul, Op::Div, Op::Rem, Op::Shl, Op::Shr];
         let op = OPS[operator as usize - Kind::Plus as usize];
-        if matches!(op, Op::Div | Op::Rem) {
-            self.division(operator, position, ty, a, b)
+        if self.globals.checked_operations >> op as u32 & 1 != 0 {
+            self.builder.position = position;
+            self.checked(op, ty, a, b)
         } else {
             self.builder.binary(op, ty, a, b)
         }
     }
 
+    /// An operation that can end in a run-time error.
     #[inline(never)]
-    fn division(&mut self, operator: Kind, position: u32, ty: ir::Type, a: Value, b: Value) -> Value {
-        self.builder.position = position;
-        if b.is_inst() || b == Value::ZERO {
-            self.builder.check(Test::nonzero(ty, b), Trap::DivisionByZero);
+    fn checked(&mut self, op: Op, ty: ir::Type, a: Value, b: Value) -> Value {
+        match op {
+            Op::Div | Op::Rem => {
+                if b.is_inst() || b == Value::ZERO {
+                    self.builder.check(Test::nonzero(ty, b), Trap::DivisionByZero);
+                }
+                if self.globals.checks.division_overflow {
+                    sanitizer::check_division(self.builder, op, ty, a, b);
+                }
+            }
+            Op::Shl | Op::Shr => sanitizer::check_shift(self.builder, ty, b),
+            _ => return sanitizer::exact(self.builder, op, ty, a, b),
         }
-        match operator {
-            Kind::Slash => self.builder.binary(Op::Div, ty, a, b),
-            _ if self.rules.floors_remainders => self.floor_remainder(ty, a, b),
-            _ => self.builder.binary(Op::Rem, ty, a, b),
+        match op {
+            Op::Rem if self.rules.floors_remainders => self.floor_remainder(ty, a, b),
+            _ => self.builder.binary(op, ty, a, b),
         }
     }
 

@@ -3,13 +3,19 @@
 use super::c_library;
 use crate::front::decaf::ast::Type;
 use crate::ir;
+use crate::options::{Check, Options};
 
 pub struct Rules {
     /// What holds an `int` or a `bool`.
     pub word: ir::Type,
     pub has_long: bool,
     pub checks_indices: bool,
-    pub clears_local_arrays: bool,
+    /// Whether a local starts at zero. Otherwise a scalar does all the same, but to read it unset is undefined.
+    pub clears_locals: bool,
+    /// Whether the specification lets `int` be wider, so that correct compilers differ on every overflow.
+    pub may_widen_int: bool,
+    /// Whether a literal that is out of range wraps. Otherwise that is an error.
+    pub wraps_literals: bool,
     /// Whether `%` takes the sign of the divisor.
     pub floors_remainders: bool,
     /// Whether a method may be called above its declaration, and may hide an import.
@@ -22,8 +28,8 @@ pub struct Rules {
     pub main_results: &'static [Type],
     /// The imports that the runtime defines, each with what follows its name in its declaration.
     pub library: &'static [(&'static str, &'static str)],
-    /// Whether the import with this name returns 32 bits, where a word has 64.
-    pub has_narrow_result: fn(&str) -> bool,
+    /// What widens the result of the import with this name, if that has 32 bits where a word has 64.
+    pub result_extension: fn(&str) -> Option<ir::Op>,
     pub trap_statuses: [u8; 4],
 }
 
@@ -32,7 +38,9 @@ impl Rules {
         word: ir::Type::I32,
         has_long: true,
         checks_indices: false,
-        clears_local_arrays: false,
+        clears_locals: false,
+        may_widen_int: true,
+        wraps_literals: false,
         floors_remainders: false,
         has_package_scope: false,
         passes_bool_as_int: false,
@@ -40,7 +48,7 @@ impl Rules {
         has_loop_index: true,
         main_results: &[Type::Void],
         library: &[],
-        has_narrow_result: |_| false,
+        result_extension: |_| None,
         trap_statuses: [255; 4],
     };
 
@@ -48,8 +56,9 @@ impl Rules {
         word: ir::Type::I64,
         has_long: false,
         checks_indices: true,
-        clears_local_arrays: true,
-        has_narrow_result: c_library::returns_int,
+        clears_locals: true,
+        may_widen_int: false,
+        result_extension: c_library::extension,
         trap_statuses: [255, 255, 255, 254],
         ..Self::MIT25
     };
@@ -58,7 +67,9 @@ impl Rules {
         word: ir::Type::I32,
         has_long: false,
         checks_indices: true,
-        clears_local_arrays: false,
+        clears_locals: false,
+        may_widen_int: false,
+        wraps_literals: false,
         floors_remainders: true,
         has_package_scope: true,
         passes_bool_as_int: true,
@@ -66,11 +77,16 @@ impl Rules {
         has_loop_index: false,
         main_results: &[Type::Int, Type::Void],
         library: &[("print_int", "(int) void"), ("print_string", "(string) void"), ("read_int", "() int")],
-        has_narrow_result: |_| false,
+        result_extension: |_| None,
         trap_statuses: [255; 4],
     };
 
-    pub const SFU21: Self = Self::SFU;
+    pub const SFU21: Self = Self {
+        wraps_literals: true,
+        floors_remainders: false,
+        main_results: &[Type::Int, Type::Bool, Type::Void],
+        ..Self::SFU
+    };
 
     pub(super) fn library_signature(&self, name: &str) -> Option<&'static str> {
         self.library.iter().find(|&&(known, _)| known == name).map(|&(_, signature)| signature)
@@ -95,5 +111,39 @@ impl Rules {
             Some(length) => ir::DataType::Array { element: Box::new(scalar), length },
             None => scalar,
         }
+    }
+}
+
+/// The run-time checks that a dialect and the options come to.
+#[derive(Clone, Copy)]
+pub struct Checks {
+    pub unset: bool,
+    pub index: bool,
+    /// Of the smallest integer divided by -1.
+    pub division_overflow: bool,
+    /// Of all other arithmetic, and of casts.
+    pub overflow: bool,
+    pub shift: bool,
+    pub format: bool,
+}
+
+impl Checks {
+    pub fn new(rules: &Rules, options: &Options) -> Self {
+        let wants = |check| options.sanitize.contains(&check);
+        Self {
+            unset: wants(Check::Unset) && !rules.clears_locals,
+            index: wants(Check::Index) || options.bounds_checks || rules.checks_indices,
+            division_overflow: wants(Check::Overflow),
+            overflow: wants(Check::Overflow) && rules.may_widen_int,
+            shift: wants(Check::Shift),
+            format: wants(Check::Format),
+        }
+    }
+
+    /// The set of operations that need a check, with a bit for each.
+    pub fn operations(self) -> u64 {
+        use ir::Op::*;
+        let set = |is_checked, ops: &[ir::Op]| ops.iter().fold(0, |set, &op| set | u64::from(is_checked) << op as u32);
+        set(true, &[Div, Rem]) | set(self.overflow, &[Add, Sub, Mul]) | set(self.shift, &[Shl, Shr])
     }
 }

@@ -21,6 +21,9 @@ impl Checker<'_, '_> {
             self.builder.position = variable.ident.span.start;
             match variable.length {
                 Some(digits) => self.declare_array(variable, digits, block.span),
+                None if self.globals.checks.unset => {
+                    self.declare_watched_scalar(variable.ident, variable.ty, block.span)
+                }
                 None => self.declare_scalar(variable.ident, variable.ty, Value::ZERO, block.span, false),
             }
         }
@@ -39,8 +42,8 @@ impl Checker<'_, '_> {
             Statement::If(conditional) => self.if_statement(conditional),
             Statement::Loop(repetition) => self.loop_statement(repetition),
             Statement::Return(keyword, value) => self.return_statement(*keyword, *value),
-            Statement::Break(keyword) => self.leave_turn(*keyword, |targets| targets.exit),
-            Statement::Continue(keyword) => self.leave_turn(*keyword, |targets| targets.next),
+            Statement::Break(keyword) => self.leave_iteration(*keyword, |targets| targets.exit),
+            Statement::Continue(keyword) => self.leave_iteration(*keyword, |targets| targets.next),
             Statement::Block(block) => self.block(block),
         }
     }
@@ -111,11 +114,16 @@ impl Checker<'_, '_> {
             }
         }
         let begin = |this: &mut Self| {
+            let names = repetition.assigned.of(this.assigned);
+            if this.globals.checks.unset {
+                let variables = this.variables_with_marks(names);
+                return this.builder.begin_loop(variables.into_iter());
+            }
             let variable = |&name| match this.tables.scopes.find(name)?.meaning {
                 Meaning::Local { variable, .. } => Some(variable),
                 _ => None,
             };
-            this.builder.begin_loop(repetition.assigned.of(this.assigned).iter().map(variable))
+            this.builder.begin_loop(names.iter().map(variable))
         };
         let body = |this: &mut Self, exit| {
             let (next, heap_arrays) = (this.builder.target(), this.tables.heap_arrays.len());
@@ -128,7 +136,7 @@ impl Checker<'_, '_> {
         self.rotated_loop(|this, holds, fails| this.test(repetition.condition, holds, fails), begin, body);
     }
 
-    fn leave_turn(&mut self, keyword: Span, target: fn(LoopTargets) -> Target) {
+    fn leave_iteration(&mut self, keyword: Span, target: fn(LoopTargets) -> Target) {
         let Some(targets) = self.innermost_loop else {
             return self
                 .context

@@ -33,6 +33,7 @@ pub struct Checker<'a, 'c> {
     pub signature: &'a Signature<'a>,
     /// The types of the built-ins that can fail.
     pub fallible: &'a [Type],
+    pub checks_shifts: bool,
     pub assigned: &'a [Name],
     pub typing: Typing<'a, 'c>,
     pub builder: &'a mut Builder,
@@ -59,7 +60,7 @@ impl Checker<'_, '_> {
         if self.builder.describes_variables && *result != Type::VOID {
             self.builder.function.result = Some(self.typing.types.data_type(*result));
         }
-        if self.block(body) == Returns::Maybe {
+        if self.block(body) == Returns::Maybe && self.typing.rules.checks_returns {
             let message =
                 format!("`{}` can reach its end without a `return`", self.typing.context.quote(function.ident.span));
             let help = match *result {
@@ -74,13 +75,14 @@ impl Checker<'_, '_> {
                 .report(Problem::new(brace, message).related(function.ident.span, "declared here").help(help));
         }
         self.typing.scopes.close(outer);
-        // Only a program with errors gets this far.
-        self.builder.return_with(None);
+        self.builder.position = body.span.end - 1;
+        self.builder.return_with((*result != Type::VOID).then_some((WORD, Value::ZERO)));
     }
 
     pub fn forbid_shadowing(&mut self, ident: Ident) {
         if let Some(earlier) =
             self.typing.scopes.find(ident.name).filter(|entry| matches!(entry.meaning, Meaning::Local { .. }))
+            && !self.typing.rules.may_hide_locals
         {
             self.typing.report_redeclared(ident, earlier.ident.span);
         }

@@ -5,8 +5,10 @@ use super::types::{Shape, Type};
 use super::typing::Meaning;
 use crate::front::explain::problems::wrong_argument_count;
 use crate::front::lex::literal;
-use crate::front::lex::token::Kind;
+use crate::front::lex::token::{Ident, Kind};
 use crate::front::lower::control_flow::comparison;
+use crate::front::lower::sanitizer;
+use crate::front::lower::scopes::Entry;
 use crate::front::oat::ast::{Call, Expr, ExprKind};
 use crate::front::parse::parser::Link;
 use crate::ir::{Cond, Flags, Helper, Memory, Op, Region, Safety, Test, Value};
@@ -41,10 +43,13 @@ impl Checker<'_, '_> {
             ExprKind::String(span) => {
                 (Type::STRING, self.builder.string(span.start, literal::bytes(&self.typing.string_literal(span))))
             }
-            ExprKind::Variable(_) | ExprKind::Index(_) | ExprKind::Field(..) => match self.named_function(expr) {
-                Some((function, _)) => return function,
-                None => return self.read(expr),
+            ExprKind::Variable(ident) => match self.typing.scopes.find(ident.name).map(|entry| entry.meaning) {
+                Some(Meaning::Function { ty, symbol, .. }) => {
+                    (self.typing.function_value(ident, ty), self.builder.address(symbol))
+                }
+                _ => return self.read(expr),
             },
+            ExprKind::Index(_) | ExprKind::Field(..) => return self.read(expr),
             ExprKind::NewArray(new) => return self.new_array(new, expr.span),
             ExprKind::NewStruct(new) => return self.new_struct(new, expr.span),
             ExprKind::Length(array) => {
@@ -105,9 +110,9 @@ impl Checker<'_, '_> {
             Kind::Plus => Op::Add,
             Kind::Minus => Op::Sub,
             Kind::Star => Op::Mul,
-            Kind::ShiftLeft => Op::Shl,
-            Kind::ShiftRight => Op::Shr,
-            Kind::ShiftRightSigned => Op::Sar,
+            Kind::ShiftLeft => self.shift(Op::Shl, link, right.value),
+            Kind::ShiftRight => self.shift(Op::Shr, link, right.value),
+            Kind::ShiftRightSigned => self.shift(Op::Sar, link, right.value),
             Kind::And | Kind::BitAnd => Op::And,
             _ => Op::Or,
         };
@@ -116,6 +121,16 @@ impl Checker<'_, '_> {
             ty: if is_right { ty } else { Type::UNKNOWN },
             value: self.builder.binary(op, WORD, left.value, right.value),
         }
+    }
+
+    /// Gives `op`, once its count has had the check that the options may ask for.
+    #[inline]
+    fn shift(&mut self, op: Op, link: &Link<Expr>, count: Value) -> Op {
+        if self.checks_shifts {
+            self.builder.position = link.position;
+            sanitizer::check_shift(self.builder, WORD, count);
+        }
+        op
     }
 
     fn require_comparable(&mut self, left: Type, left_span: Span, right: Type, link: &Link<Expr>) {
@@ -131,13 +146,30 @@ impl Checker<'_, '_> {
         }
     }
 
-    /// The function that `expr` names, if it does, and whether that is a built-in that can fail.
-    fn named_function(&mut self, expr: &Expr) -> Option<(Typed, bool)> {
-        let ExprKind::Variable(ident) = expr.kind else { return None };
-        let Meaning::Function { ty, symbol, can_fail } = self.typing.scopes.find(ident.name)?.meaning else {
-            return None;
-        };
+    /// The function that `callee` names, if it does, and whether that is a built-in that can fail.
+    fn named_function(&mut self, callee: &Expr) -> Option<(Typed, bool)> {
+        let ExprKind::Variable(ident) = callee.kind else { return None };
+        let Meaning::Function { ty, symbol, can_fail } = self.find_callee(ident)?.meaning else { return None };
         Some((Typed { ty, value: self.builder.address(symbol) }, can_fail))
+    }
+
+    fn find_callee(&self, ident: Ident) -> Option<&Entry<Meaning>> {
+        let scopes = &self.typing.scopes;
+        if self.typing.rules.has_function_values { scopes.find(ident.name) } else { scopes.find_outermost(ident.name) }
+    }
+
+    /// Checks the references among the arguments from `first` on, if `callee` is a built-in, which takes no null.
+    fn check_arguments_not_null(&mut self, callee: &Expr, ty: Type, first: usize) {
+        let ExprKind::Variable(ident) = callee.kind else { return };
+        let Shape::Function(parameters, _) = self.typing.types.shape(ty).clone() else { return };
+        if self.find_callee(ident).is_some_and(|entry| entry.ident.span == Span::default()) {
+            for (&parameter, at) in parameters.iter().zip(first..self.values.len()) {
+                if parameter != Type::INT && parameter != Type::BOOL {
+                    self.check_not_null(self.values[at]);
+                    self.values[at] = self.builder.pin(self.values[at]);
+                }
+            }
+        }
     }
 
     fn call_for_value(&mut self, call: &Call) -> Typed {
@@ -156,7 +188,7 @@ impl Checker<'_, '_> {
     fn report_callee(&mut self, callee: &Expr, description: &str, problem: impl FnOnce(&str) -> Problem) {
         let ExprKind::Variable(ident) = callee.kind else { return self.typing.context.report(problem(description)) };
         let problem = problem(&format!("`{}`", self.typing.context.quote(ident.span)));
-        let declaration = self.typing.scopes.find(ident.name).map(|entry| entry.ident.span);
+        let declaration = self.find_callee(ident).map(|entry| entry.ident.span);
         self.typing.context.report(match declaration.filter(|&span| span != Span::default()) {
             Some(span) => problem.related(span, "declared here"),
             None => problem,
@@ -193,6 +225,9 @@ impl Checker<'_, '_> {
             self.values.push(value);
         }
         self.builder.position = callee.span.start;
+        if self.typing.rules.has_null_in_every_type {
+            self.check_arguments_not_null(callee, function.ty, first);
+        }
         if can_fail {
             let (cell, site) = (self.builder.address(Helper::CallSite.symbol()), self.builder.site());
             self.builder.store(WORD, Memory::at(cell, 0, Region::RUNTIME), site, Safety::Anywhere);

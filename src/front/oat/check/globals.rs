@@ -13,8 +13,8 @@ use crate::front::lower::scopes::Scopes;
 use crate::front::oat::Dialect;
 use crate::front::oat::ast::{Binding, Contents, Expr, ExprKind, Function, Item, NewArray};
 use crate::front::{Bodies, Context, Extent, Lowerer, Program};
-use crate::ir::{Cell, Definition, Linkage, Module, Record};
-use crate::options::Options;
+use crate::ir::{Cell, Definition, EntryForm, Linkage, Module, Record};
+use crate::options::{Check, Options};
 use crate::source::{Encoding, Problem, Span};
 
 const TRAP_STATUSES: [u8; 4] = [1; 4];
@@ -24,6 +24,7 @@ struct Globals<'t> {
     signatures: Vec<Signature<'t>>,
     environment: Environment,
     fallible: Vec<Type>,
+    checks_shifts: bool,
 }
 
 /// The steps are those of the specification: struct names, then functions, then globals in order.
@@ -34,7 +35,7 @@ pub fn declare<'s>(
     encoding: Encoding,
     options: &Options,
 ) -> Program<'s> {
-    let mut environment = Environment { scopes: Scopes::new(), types: Types::new(), encoding };
+    let mut environment = Environment { rules: &dialect.rules, scopes: Scopes::new(), types: Types::new(), encoding };
     let (mut module, mut fallible) = (Module::new(TRAP_STATUSES), Vec::new());
     for builtin in builtins(&mut environment.types) {
         let ident = Ident { name: scanner.names.predefined(builtin.name), span: Span::default() };
@@ -57,11 +58,29 @@ pub fn declare<'s>(
         }
     }
     let mut module = declarer.module;
-    if let Some(Meaning::Function { symbol, .. }) = environment.scopes.find(entry).map(|entry| entry.meaning) {
+    if let Some(Meaning::Function { symbol, ty, .. }) = environment.scopes.find(entry).map(|entry| entry.meaning) {
         let starter = module.declare("main", Span::default(), Definition::Runtime);
-        module.set_entry(symbol, Some(starter));
+        module.set_entry(symbol, Some(starter), entry_form(&mut environment.types, ty));
     }
-    Program { module, functions, scanner, bodies: Box::new(Globals { dialect, signatures, environment, fallible }) }
+    let checks_shifts = options.sanitize.contains(&Check::Shift);
+    Program {
+        module,
+        functions,
+        scanner,
+        bodies: Box::new(Globals { dialect, signatures, environment, fallible, checks_shifts }),
+    }
+}
+
+/// What comes of starting a program at a function of type `ty`, which the specification does not constrain.
+fn entry_form(types: &mut Types, ty: Type) -> EntryForm {
+    let arguments = [Type::INT, types.intern(Shape::Array(Type::STRING))];
+    let Shape::Function(parameters, result) = types.shape(ty) else { return EntryForm::Unfit };
+    let takes = |(at, &parameter)| arguments.get(at).is_some_and(|&argument| types.is_subtype(argument, parameter));
+    match *result {
+        _ if !parameters.iter().enumerate().all(takes) => EntryForm::Unfit,
+        Type::INT | Type::BOOL => EntryForm::GivesStatus,
+        _ => EntryForm::GivesNoStatus,
+    }
 }
 
 impl Bodies for Globals<'_> {
@@ -77,7 +96,8 @@ impl Bodies for Globals<'_> {
                 timings,
                 |index, context, builder, body, assigned| {
                     let (signature, typing) = (&signatures[index], Typing::new(context, &mut environment));
-                    Checker { signature, fallible: &self.fallible, assigned, typing, builder, values: &mut values }
+                    let (fallible, checks_shifts) = (&self.fallible, self.checks_shifts);
+                    Checker { signature, fallible, checks_shifts, assigned, typing, builder, values: &mut values }
                         .function(body);
                 },
             );
@@ -208,7 +228,9 @@ impl<'s> Declarer<'_, '_, 's> {
         }
         match self.typing.resolve(ident) {
             Some(Meaning::Global { ty, initial, .. }) => (ty, initial),
-            Some(Meaning::Function { ty, symbol, .. }) => (ty, Cell::Address(symbol)),
+            Some(Meaning::Function { ty, symbol, .. }) => {
+                (self.typing.function_value(ident, ty), Cell::Address(symbol))
+            }
             _ => (Type::UNKNOWN, Cell::Integer(0)),
         }
     }

@@ -5,8 +5,10 @@ mod checker;
 mod expressions;
 mod globals;
 mod objects;
+mod rules;
 mod statements;
 mod types;
 mod typing;
 
 pub use globals::declare;
+pub use rules::Rules;

@@ -68,7 +68,15 @@ impl Checker<'_, '_> {
     }
 
     pub fn length(&mut self, array: Value) -> Value {
-        self.builder.load(WORD, Memory::at(array, 0, Region::IMMUTABLE), Safety::Anywhere)
+        let safety =
+            if self.typing.rules.has_null_in_every_type { self.check_not_null(array) } else { Safety::Anywhere };
+        self.builder.load(WORD, Memory::at(array, 0, Region::IMMUTABLE), safety)
+    }
+
+    /// Stops the program if `reference` is null, and tells where an access through it is safe.
+    pub fn check_not_null(&mut self, reference: Value) -> Safety {
+        let check = self.builder.check(Test::nonzero(WORD, reference), Trap::Null);
+        if self.builder.is_for_optimizer && check.is_inst() { Safety::AfterCheck(check) } else { Safety::InPlace }
     }
 
     fn element(&self, ty: Type, array: Value, index: Value) -> Memory {
@@ -108,7 +116,9 @@ impl Checker<'_, '_> {
                     .zip(0..)
                     .for_each(|(element, index)| self.initialize(ty, array, Value::small(index), element));
             }
-            Contents::Zeros { .. } if new.element.is_reference() && ty != Type::UNKNOWN => {
+            Contents::Zeros { .. }
+                if new.element.is_reference() && ty != Type::UNKNOWN && !self.typing.rules.has_null_in_every_type =>
+            {
                 let problem = Problem::new(
                     span,
                     format!("{} has no default value to fill an array with", self.typing.types.quoted(ty)),

@@ -24,6 +24,7 @@ impl Checker<'_, '_> {
         let (mut returns, mut last_start) = (Returns::Maybe, block.span);
         for statement in block.statements {
             if returns == Returns::Always
+                && self.typing.rules.checks_returns
                 && !matches!(statement.kind, StatementKind::Skipped)
                 && !self.typing.context.problems.doubts_blocks
             {
@@ -45,7 +46,7 @@ impl Checker<'_, '_> {
             StatementKind::Declare(ident, value) => self.declaration(*ident, value, scope),
             StatementKind::Call(call) => {
                 let ty = self.call(call).ty;
-                if !self.typing.types.is_subtype(ty, Type::VOID) {
+                if !self.typing.types.is_subtype(ty, Type::VOID) && !self.typing.rules.may_drop_results {
                     let problem = Problem::new(
                         call.callee.span,
                         format!("this call's {} result is not used", self.typing.types.quoted(ty)),
@@ -183,7 +184,7 @@ impl Checker<'_, '_> {
 
     fn step(&mut self, step: &Statement) {
         let outer = self.typing.scopes.open();
-        if self.statement(step, step.start) == Returns::Always {
+        if self.statement(step, step.start) == Returns::Always && self.typing.rules.checks_returns {
             self.typing.context.report(Problem::new(step.start, "the step of a `for` cannot return"));
         }
         self.typing.scopes.close(outer);

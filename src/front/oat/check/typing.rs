@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashSet;
 
+use super::rules::Rules;
 use super::types::{Field, Shape, Type, Types};
 use crate::front::Context;
 use crate::front::explain::problems::{did_you_mean, listed, redeclared};
@@ -25,6 +26,7 @@ pub enum Meaning {
 /// The names and types that are known. Each thread has a copy.
 #[derive(Clone)]
 pub struct Environment {
+    pub rules: &'static Rules,
     pub scopes: Scopes<Meaning>,
     pub types: Types,
     pub encoding: Encoding,
@@ -32,14 +34,15 @@ pub struct Environment {
 
 pub struct Typing<'a, 'c> {
     pub context: Context<'c>,
+    pub rules: &'static Rules,
     pub scopes: &'a mut Scopes<Meaning>,
     pub types: &'a mut Types,
     encoding: Encoding,
 }
 
 impl<'a, 'c> Typing<'a, 'c> {
-    pub fn new(context: Context<'c>, Environment { scopes, types, encoding }: &'a mut Environment) -> Self {
-        Self { context, scopes, types, encoding: *encoding }
+    pub fn new(context: Context<'c>, Environment { rules, scopes, types, encoding }: &'a mut Environment) -> Self {
+        Self { context, rules, scopes, types, encoding: *encoding }
     }
 
     /// The string literal at `span`, in the bytes that the file has there.
@@ -76,7 +79,18 @@ impl<'a, 'c> Typing<'a, 'c> {
     }
 
     pub fn null_type(&mut self, reference: &TypeExpr) -> Type {
-        self.resolve_type(&TypeExpr::Nullable(reference))
+        let nullable = TypeExpr::Nullable(reference);
+        self.resolve_type(if self.rules.has_null_in_every_type { reference } else { &nullable })
+    }
+
+    /// The type of a function that `ident` names outside a call.
+    pub fn function_value(&mut self, ident: Ident, ty: Type) -> Type {
+        if self.rules.has_function_values {
+            return ty;
+        }
+        let name = self.context.quote(ident.span);
+        self.context.report(Problem::new(ident.span, format!("`{name}` is a function, and can only be called")));
+        Type::UNKNOWN
     }
 
     /// Reports a second declaration of a name that is in scope.
