@@ -12,6 +12,7 @@ mod lex;
 mod lower;
 mod oat;
 mod parse;
+mod warn;
 
 use std::ops::Range;
 
@@ -117,6 +118,22 @@ pub fn parse(text: &str, language: Language, wants_dump: bool) -> Result<Option<
             unless_errors(scanner, |_| wants_dump.then(|| oat::dump(text, program)))
         }
     }
+}
+
+/// The likely mistakes in a program that has no errors.
+pub fn warnings(text: &str, language: Language, options: &Options) -> Vec<Problem> {
+    let (mut scanner, arena) = (scan(text, language, Depth::Whole), Bump::new());
+    match Family::of(language) {
+        Family::Decaf(dialect) => {
+            let tree = (dialect.syntax.program)(&mut Parser::new(dialect, &mut scanner, &arena));
+            decaf::warn(&dialect.rules, &tree, Context::new(&mut scanner), options);
+        }
+        Family::Oat(dialect) => {
+            let tree = Parser::new(dialect, &mut scanner, &arena).program();
+            oat::warn(dialect, tree, Context::new(&mut scanner));
+        }
+    }
+    scanner.problems.list
 }
 
 pub fn declare<'s>(

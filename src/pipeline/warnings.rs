@@ -1,8 +1,8 @@
 //! Asks the front end for warnings, and gives them the weight that the options want.
 
-use crate::Error;
 use crate::options::{Language, Options, Output, Warnings};
-use crate::source::{Diagnostics, Problem, Severity, Source};
+use crate::source::{Diagnostics, Severity, Source};
+use crate::{Error, front};
 
 /// The warnings of a program that has no errors. They take a reading of their own, which only those who ask pay for.
 pub fn find(source: &Source, language: Language, options: &Options) -> Result<Option<Diagnostics>, Error> {
@@ -10,10 +10,7 @@ pub fn find(source: &Source, language: Language, options: &Options) -> Result<Op
     if options.warnings == Warnings::Off || !is_checked {
         return Ok(None);
     }
-    let problems: Vec<Problem> = {
-        _ = language;
-        Vec::new()
-    };
+    let problems = front::warnings(&source.text, language, options);
     match options.warnings {
         _ if problems.is_empty() => Ok(None),
         Warnings::Deny => Err(Error::Program(Diagnostics::new(source, problems, Severity::Error))),

@@ -5,9 +5,11 @@ mod check;
 pub mod mit;
 mod parse;
 pub mod sfu;
+mod warn;
 
 use bumpalo::collections::Vec as ArenaVec;
 pub use check::{Rules, declare};
+pub use warn::warn;
 
 use self::ast::{Assignment, Block, Declaration, Expr, ExprKind, Program};
 use crate::front::lex::scanner::Lexicon;

@@ -5,9 +5,11 @@ mod check;
 mod dump;
 mod lexer;
 mod parse;
+mod warn;
 
 pub use check::declare;
 pub use dump::dump;
+pub use warn::warn;
 
 use self::ast::{Block, Expr, ExprKind};
 use self::check::Rules;

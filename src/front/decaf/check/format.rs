@@ -6,6 +6,7 @@ use crate::front::decaf::ast::{Call, Expr, ExprKind, Import, Type};
 use crate::front::lex::literal;
 use crate::front::lex::token::{Ident, Kind};
 use crate::ir;
+use crate::options::Options;
 use crate::source::{Problem, Span};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -137,9 +138,9 @@ pub struct Formats<'a> {
 }
 
 impl<'a> Formats<'a> {
-    pub fn new(text: &'a str, rules: &'a Rules, imports: &[Import], has_exports: bool) -> Self {
+    pub fn new(text: &'a str, rules: &'a Rules, imports: &[Import], options: &Options) -> Self {
         let may_give_address = |import: &Import| c_library::may_give_address(&text[import.ident.span.range()]);
-        Self { text, rules, has_addresses: has_exports || imports.iter().any(may_give_address) }
+        Self { text, rules, has_addresses: !options.exports.is_empty() || imports.iter().any(may_give_address) }
     }
 
     /// The first way in which a call of an import does not fit its format, if it has one.

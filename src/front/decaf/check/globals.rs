@@ -28,7 +28,7 @@ pub fn declare<'s>(
 ) -> Program<'s> {
     let (text, main_name) = (scanner.text, scanner.names.predefined("main"));
     let checks = Checks::new(&dialect.rules, options);
-    let formats = checks.format.then(|| Formats::new(text, &dialect.rules, tree.imports, !options.exports.is_empty()));
+    let formats = checks.format.then(|| Formats::new(text, &dialect.rules, tree.imports, options));
     let checked_operations = checks.operations();
     let mut declarer = Declarer {
         text,

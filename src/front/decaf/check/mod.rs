@@ -13,5 +13,9 @@ mod rules;
 mod statements;
 mod unset;
 
+pub use c_library::never_returns;
+pub use expressions::literal;
+pub use format::{Argument, Formats};
 pub use globals::declare;
+pub use places::array_length;
 pub use rules::Rules;

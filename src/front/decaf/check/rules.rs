@@ -88,7 +88,7 @@ impl Rules {
         ..Self::SFU
     };
 
-    pub(super) fn library_signature(&self, name: &str) -> Option<&'static str> {
+    pub fn library_signature(&self, name: &str) -> Option<&'static str> {
         self.library.iter().find(|&&(known, _)| known == name).map(|&(_, signature)| signature)
     }
 
