@@ -15,8 +15,8 @@ const CROSS_COMPILERS: [&str; 2] = ["clang --target=x86_64-linux-gnu -nostdlibin
 fn main() -> ExitCode {
     println!("cargo::rerun-if-changed=runtime-c");
     println!("cargo::rerun-if-env-changed={COMPILER_VARIABLE}");
+    println!("cargo::rustc-check-cfg=cfg(optimized, portable)");
     // Frames are larger without optimisation, and `src/stack.rs` allows for that.
-    println!("cargo::rustc-check-cfg=cfg(optimized)");
     if variable("OPT_LEVEL") != "0" {
         println!("cargo::rustc-cfg=optimized");
     }

@@ -2,9 +2,10 @@
 //! interface.
 //!
 //! Each function has a version for Linux, and one in `portable.rs` that needs only the standard library.
+//! `--cfg portable` chooses the second on Linux too, so that it can be checked there.
 
-#[cfg_attr(target_os = "linux", path = "linux/mod.rs")]
-#[cfg_attr(not(target_os = "linux"), path = "portable.rs")]
+#[cfg_attr(all(target_os = "linux", not(portable)), path = "linux/mod.rs")]
+#[cfg_attr(any(not(target_os = "linux"), portable), path = "portable.rs")]
 mod os;
 mod threads;
 
