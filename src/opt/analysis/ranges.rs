@@ -91,6 +91,22 @@ impl<'a> Ranges<'a> {
             .then_some(exponent)
     }
 
+    /// Whether `a` lies strictly between `-b` and `b`.
+    pub fn is_nearer_zero(&mut self, a: Value, b: Value) -> bool {
+        let (own, bound) = (self.of(a), self.of(b).low);
+        (bound > 0 && own.low > -bound && own.high < bound)
+            || (own.is_natural() && self.relation(a, b) == orderings(Cond::Lt))
+    }
+
+    /// Whether `a` is at least 0, and below `2 * b`.
+    pub fn is_below_twice(&mut self, a: Value, b: Value) -> bool {
+        let terms = self.function.defined_by(a, Op::Add).map(Inst::pair);
+        let is_remainder = |this: &mut Self, term| this.of(term).is_natural() && this.is_nearer_zero(term, b);
+        self.of(a).is_natural()
+            && (self.of(a).high / 2 < self.of(b).low
+                || terms.is_some_and(|[x, y]| is_remainder(self, x) && (y == Value::ONE || is_remainder(self, y))))
+    }
+
     /// `test` as a signed one, if that is the same.
     fn signed(&mut self, test: Test) -> Test {
         let cond = match test.cond {

@@ -4,7 +4,7 @@
 //!
 //! It is safe because a range is used only in the blocks that are dominated by the tests that it comes from.
 
-use crate::ir::{BlockId, Flags, Function, Inst, Memory, Op, Safety, Type, Value};
+use crate::ir::{BlockId, Cond, Flags, Function, Inst, Memory, Op, Safety, Test, Type, Value};
 use crate::opt::analysis::Facts;
 use crate::opt::analysis::ranges::Ranges;
 use crate::opt::rewrite::Rewriter;
@@ -42,6 +42,14 @@ impl Changes for Propagator<'_> {
             (Op::Select, Some(holds)) => inst.arms()[usize::from(!holds)],
             (Op::SignExtend, _) if self.ranges.of(a).is_natural() => {
                 copier.writer().convert(Op::ZeroExtend, inst.operand())
+            }
+            (Op::Div, _) if self.ranges.is_nearer_zero(a, b) => Value::ZERO,
+            (Op::Rem, _) if self.ranges.is_nearer_zero(a, b) => inst.left(),
+            // The next place in a ring.
+            (Op::Rem, _) if self.ranges.is_below_twice(a, b) => {
+                let (writer, [a, b]) = (copier.writer(), inst.pair());
+                let less = writer.binary(Op::Sub, inst.ty, a, b);
+                writer.select(inst.ty, Test::new(Cond::Ge, inst.ty, a, b), less, a)
             }
             (Op::Div | Op::Rem, _) if self.ranges.of(a).is_natural() && self.ranges.of(b).low > 0 => {
                 let are_narrow = self.ranges.of(a).fits(Type::I32) && self.ranges.of(b).fits(Type::I32);
@@ -88,7 +96,9 @@ impl Propagator<'_> {
             && self.ranges.of(index).is_natural()
             && let Some(advanced) = inst.memory().advanced(constant)
         {
-            inst = inst.with_memory(Memory { index: copier.get(inner), ..advanced }).with_safety(Safety::InPlace);
+            // Elsewhere the narrow one may be negative.
+            let safety = if source[index].ty == Type::I64 { inst.safety() } else { Safety::InPlace };
+            inst = inst.with_memory(Memory { index: copier.get(inner), ..advanced }).with_safety(safety);
         }
         copier.writer().add(inst)
     }
