@@ -13,7 +13,7 @@ use crate::opt::analysis::Facts;
 use crate::opt::analysis::invariants::is_outside;
 use crate::opt::rewrite::{Changes, Copier, Rewriter, extend};
 
-/// For one loop. Each takes two registers.
+/// For one loop. Each takes three registers.
 const MOST_DIVISORS: usize = 4;
 
 pub fn run(function: &Function, _: &Facts, rewriter: &mut Rewriter) -> bool {
@@ -41,9 +41,12 @@ fn variable_divisor(function: &Function, inst: &Inst) -> Option<Value> {
 struct Reciprocal {
     /// -1 if the divisor is negative, else 0.
     sign: Value,
+    largest_remainder: Value,
     /// This and the multiplier are unsigned `I64`s.
     magnitude: Value,
     multiplier: Value,
+    /// By how much the quotient of a negative number comes out too large.
+    excess: Value,
 }
 
 struct Multiplier {
@@ -87,10 +90,17 @@ fn reciprocal(writer: &mut Writer, ty: Type, divisor: Value) -> Reciprocal {
     let sign = sign_of(writer, ty, divisor);
     let magnitude = with_sign(writer, ty, divisor, sign);
     let magnitude = writer.select(ty, Test::nonzero(ty, divisor), magnitude, Value::ONE);
+    let largest_remainder = writer.binary(Op::Sub, ty, magnitude, Value::ONE);
     let magnitude = extend(writer, Op::ZeroExtend, ty, magnitude);
-    let (scale, rounding) = if ty == Type::I32 { (writer.constant(i64::MIN), 1) } else { (Value::small(-1), 0) };
-    let multiplier = writer.binary(Op::DivUnsigned, Type::I64, scale, magnitude);
-    Reciprocal { sign, magnitude, multiplier: writer.binary(Op::Add, Type::I64, multiplier, Value::small(rounding)) }
+    let scale = if ty == Type::I32 { writer.constant(i64::MIN) } else { Value::small(-1) };
+    let rounded_down = writer.binary(Op::DivUnsigned, Type::I64, scale, magnitude);
+    let (multiplier, excess) = match ty {
+        Type::I32 => {
+            (writer.binary(Op::Add, Type::I64, rounded_down, Value::ONE), writer.convert(Op::Truncate, rounded_down))
+        }
+        _ => (rounded_down, rounded_down),
+    };
+    Reciprocal { sign, largest_remainder, magnitude, multiplier, excess }
 }
 
 /// The signs of the dividend and of the divisor.
@@ -101,40 +111,43 @@ fn signs(writer: &mut Writer, inst: &Inst, reciprocal: Reciprocal) -> [Value; 2]
     }
 }
 
+/// Taken as unsigned, a negative factor adds the other one to the upper half of a product. This takes `excess` away again.
+fn corrected(writer: &mut Writer, ty: Type, high: Value, excess: Value, sign: Value) -> Value {
+    let excess = writer.binary(Op::And, ty, excess, sign);
+    writer.binary(Op::Sub, ty, high, excess)
+}
+
 /// The product of twice the dividend and the multiplier has the quotient in its upper half, and the fraction below.
 fn divide_narrow(writer: &mut Writer, inst: &Inst, reciprocal: Reciprocal) -> Value {
-    let (Reciprocal { magnitude, multiplier, .. }, [sign, divisor_sign]) =
-        (reciprocal, signs(writer, inst, reciprocal));
+    let [sign, divisor_sign] = signs(writer, inst, reciprocal);
     let wide = writer.convert(if sign == Value::ZERO { Op::ZeroExtend } else { Op::SignExtend }, inst.left());
     let doubled = writer.binary(Op::Add, Type::I64, wide, wide);
-    let (left, right) = match inst.op {
-        Op::Div => (doubled, multiplier),
-        _ => (writer.binary(Op::Mul, Type::I64, doubled, multiplier), magnitude),
-    };
-    let high = writer.binary(Op::MulHigh, Type::I64, left, right);
-    // Taken as unsigned, a negative `left` adds `right` to the upper half, and rounding down takes one away.
-    let [high, right] = [high, right].map(|value| writer.convert(Op::Truncate, value));
-    let excess = writer.binary(Op::Sub, Type::I32, right, Value::ONE);
-    let excess = writer.binary(Op::And, Type::I32, excess, sign);
-    let result = writer.binary(Op::Sub, Type::I32, high, excess);
-    if inst.op == Op::Div { with_sign(writer, Type::I32, result, divisor_sign) } else { result }
+    if inst.op == Op::Rem {
+        let fraction = writer.binary(Op::Mul, Type::I64, doubled, reciprocal.multiplier);
+        let high = writer.binary(Op::MulHigh, Type::I64, fraction, reciprocal.magnitude);
+        let high = writer.convert(Op::Truncate, high);
+        return corrected(writer, Type::I32, high, reciprocal.largest_remainder, sign);
+    }
+    let high = writer.binary(Op::MulHigh, Type::I64, doubled, reciprocal.multiplier);
+    let high = writer.convert(Op::Truncate, high);
+    let quotient = corrected(writer, Type::I32, high, reciprocal.excess, sign);
+    with_sign(writer, Type::I32, quotient, divisor_sign)
 }
 
 fn divide_wide(writer: &mut Writer, inst: &Inst, reciprocal: Reciprocal) -> Value {
-    let (Reciprocal { magnitude, multiplier, .. }, [sign, divisor_sign]) =
-        (reciprocal, signs(writer, inst, reciprocal));
-    let (ty, dividend) = (Type::I64, with_sign(writer, Type::I64, inst.left(), sign));
-    let estimate = writer.binary(Op::MulHigh, ty, dividend, multiplier);
-    let product = writer.binary(Op::Mul, ty, estimate, magnitude);
-    let rest = writer.binary(Op::Sub, ty, dividend, product);
-    let is_short = Test::new(Cond::AboveEq, ty, rest, magnitude);
+    let (ty, [sign, divisor_sign]) = (Type::I64, signs(writer, inst, reciprocal));
+    let high = writer.binary(Op::MulHigh, ty, inst.left(), reciprocal.multiplier);
+    let estimate = corrected(writer, ty, high, reciprocal.excess, sign);
+    let product = writer.binary(Op::Mul, ty, estimate, reciprocal.magnitude);
+    let rest = writer.binary(Op::Sub, ty, inst.left(), product);
+    // The remainder of a negative number is at most zero.
+    let largest = corrected(writer, ty, reciprocal.largest_remainder, reciprocal.largest_remainder, sign);
+    let is_short = Test::new(Cond::Gt, ty, rest, largest);
     if inst.op == Op::Rem {
-        let less = writer.binary(Op::Sub, ty, rest, magnitude);
-        let remainder = writer.select(ty, is_short, less, rest);
-        return with_sign(writer, ty, remainder, sign);
+        let less = writer.binary(Op::Sub, ty, rest, reciprocal.magnitude);
+        return writer.select(ty, is_short, less, rest);
     }
     let correction = writer.compare(ty, is_short);
-    let (quotient, sign) =
-        (writer.binary(Op::Add, ty, estimate, correction), writer.binary(Op::Xor, ty, sign, divisor_sign));
-    with_sign(writer, ty, quotient, sign)
+    let quotient = writer.binary(Op::Add, ty, estimate, correction);
+    with_sign(writer, ty, quotient, divisor_sign)
 }
