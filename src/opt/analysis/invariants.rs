@@ -91,7 +91,8 @@ impl Invariants {
 
     fn find(function: &Function, id: LoopId, mut can_move: impl FnMut(&Inst, &Walk) -> bool) -> Self {
         let insts = function[id].insts();
-        let is_invariant = function.insts[insts.clone()].iter().map(|inst| inst.op == Op::Nop || inst.op.is_floating()).collect();
+        let is_invariant =
+            function.insts[insts.clone()].iter().map(|inst| inst.op == Op::Nop || inst.op.is_floating()).collect();
         let mut found = Self { start: insts.start, is_invariant, inside: Vec::new() };
         walk(function, id, |value, state| {
             let inst = &function[value];

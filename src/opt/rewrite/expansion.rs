@@ -14,17 +14,33 @@ const ONE_THIRD: i64 = 0xaaaa_aaaa_aaaa_aaab_u64 as i64;
 pub type Iterations<'a> = &'a [(LoopId, Value)];
 
 impl Copier<'_> {
+    /// Terms whose coefficients differ only in sign share one multiplication.
     pub fn expand(&mut self, polynomial: &Polynomial, ty: Type, iterations: Iterations) -> Value {
-        let mut sum = Value::ZERO;
-        for &(monomial, coefficient) in polynomial.terms() {
-            let is_subtracted = ty.wrap(coefficient) < 0 && sum != Value::ZERO;
-            let magnitude = if is_subtracted { coefficient.wrapping_neg() } else { coefficient };
-            let mut product = self.writer().constant(ty.wrap(magnitude));
-            for factor in monomial.factors() {
-                let factor = self.expand_factor(factor, ty, iterations);
-                product = self.writer().binary(Op::Mul, ty, product, factor);
+        let (terms, mut sum) = (polynomial.terms(), Value::ZERO);
+        let are_alike = |a: i64, b: i64| ty.wrap(a).unsigned_abs() == ty.wrap(b).unsigned_abs();
+        for (at, &(_, coefficient)) in terms.iter().enumerate() {
+            if terms[..at].iter().any(|&(_, earlier)| are_alike(earlier, coefficient)) {
+                continue;
             }
-            sum = self.writer().binary(if is_subtracted { Op::Sub } else { Op::Add }, ty, sum, product);
+            let mut group = Value::ZERO;
+            for &(monomial, own) in terms[at..].iter().filter(|&&(_, own)| are_alike(own, coefficient)) {
+                let product = monomial.factors().fold(Value::ONE, |product, factor| {
+                    let factor = self.expand_factor(factor, ty, iterations);
+                    self.writer().binary(Op::Mul, ty, product, factor)
+                });
+                group = self.writer().binary(
+                    if ty.wrap(own) == ty.wrap(coefficient) { Op::Add } else { Op::Sub },
+                    ty,
+                    group,
+                    product,
+                );
+            }
+            let is_subtracted = ty.wrap(coefficient) < 0 && sum != Value::ZERO;
+            let writer = self.writer();
+            let magnitude =
+                writer.constant(ty.wrap(if is_subtracted { coefficient.wrapping_neg() } else { coefficient }));
+            let scaled = writer.binary(Op::Mul, ty, group, magnitude);
+            sum = writer.binary(if is_subtracted { Op::Sub } else { Op::Add }, ty, sum, scaled);
         }
         sum
     }

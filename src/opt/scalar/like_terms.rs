@@ -77,6 +77,9 @@ impl Changes for Collector {
     fn inst(&mut self, copier: &mut Copier, value: Value) -> Value {
         let Some(sum) = self.results.get(&value) else { return copier.copy(value) };
         let ty = copier.translate(value).ty;
-        copier.expand(sum, ty, &[])
+        // Sums that are multiples of one another then share all but one product.
+        let (factor, rest) = sum.factored();
+        let (rest, factor) = (copier.expand(&rest, ty, &[]), copier.writer().constant(factor));
+        copier.writer().binary(Op::Mul, ty, rest, factor)
     }
 }

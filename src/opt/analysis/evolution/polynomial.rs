@@ -179,6 +179,13 @@ impl Polynomial {
         Self::collect(terms)
     }
 
+    /// The greatest common divisor of the coefficients, and what is left without it.
+    pub fn factored(&self) -> (i64, Self) {
+        let divisor = self.0.iter().fold(0, |divisor, &(_, coefficient)| gcd(divisor, coefficient.unsigned_abs()));
+        let divisor = Some(divisor as i64).filter(|&divisor| divisor > 0 && self.0.len() > 1).unwrap_or(1);
+        (divisor, Self(self.0.iter().map(|&(monomial, coefficient)| (monomial, coefficient / divisor)).collect()))
+    }
+
     pub fn degree(&self, id: LoopId) -> u8 {
         self.factors().filter_map(|factor| factor.degree_in(id)).max().unwrap_or(0)
     }
@@ -199,6 +206,10 @@ impl Polynomial {
         };
         Self::collect(self.0.iter().map(raise).collect::<Option<_>>()?)
     }
+}
+
+fn gcd(a: u64, b: u64) -> u64 {
+    if b == 0 { a } else { gcd(b, a % b) }
 }
 
 fn binomial(n: u8, k: u8) -> i64 {
