@@ -55,10 +55,9 @@ fn plan(function: &Function, id: LoopId) -> Option<Plan<'_>> {
         index.is_some_and(|index| index.is_inst() && function[index].op != Op::Phi)
     };
     // A check needs the index anyway, and a call would spill the pointers.
-    if !body.iter().any(has_computed_index)
-        || body.iter().any(|inst| matches!(inst.op, Op::Check | Op::Call))
-        || (function.is_settled(id) && !body.iter().any(Inst::involves_vectors))
-    {
+    let has_work =
+        body.iter().any(Inst::involves_vectors) || (!function.is_settled(id) && body.iter().any(has_computed_index));
+    if !has_work || body.iter().any(|inst| matches!(inst.op, Op::Check | Op::Call)) {
         return None;
     }
     let (mut evolution, flow) = (Evolution::new(function, id), LoopFlow::new(function, id));

@@ -86,14 +86,15 @@ pub fn compare(writer: &mut Writer, cond: Cond, ty: Type, mut operands: [Value; 
 /// A blend. If one side is the other plus something, only that is masked, so that a sum waits for one addition.
 pub fn blend(writer: &mut Writer, ty: Type, mask: Value, if_set: Value, if_clear: Value) -> Value {
     for (changed, kept, keep) in [(if_set, if_clear, Op::And), (if_clear, if_set, Op::AndNot)] {
-        let terms = writer.function.defined_by(changed, Op::Add).map(Inst::pair);
-        if let Some([a, b]) = terms.filter(|terms| terms.contains(&kept)) {
+        let Some(sum) = changed.is_inst().then(|| writer.function[changed]) else { continue };
+        let (op, [a, b]) = (sum.op, sum.pair());
+        if matches!(op, Op::Add | Op::Sub) && (a == kept || (op, b) == (Op::Add, kept)) {
             let gain = if a == kept { b } else { a };
-            if (keep, gain) == (Op::And, Value::ONE) {
+            if (op, keep, gain) == (Op::Add, Op::And, Value::ONE) {
                 return writer.binary(Op::Sub, ty, kept, mask);
             }
             let gain = writer.binary(keep, ty, mask, gain);
-            return writer.binary(Op::Add, ty, kept, gain);
+            return writer.binary(op, ty, kept, gain);
         }
     }
     writer.blend(ty, mask, if_set, if_clear)

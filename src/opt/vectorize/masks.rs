@@ -1,6 +1,6 @@
 //! Masks, which say in which lanes something holds. A negation is put off, since most users can do without it.
 
-use crate::ir::{Op, Type, Value, Writer};
+use crate::ir::{Cond, Op, Test, Type, Value, Writer};
 
 /// The vectors that hold one value of all lanes, in order.
 pub type Parts = Vec<Value>;
@@ -80,12 +80,12 @@ impl Mask {
             .collect()
     }
 
-    /// An `I32` that is zero only if no lane is set.
-    pub fn any(&self, writer: &mut Writer) -> Value {
-        let Self::Lanes { ty, parts, is_negated } = self else { return Value::ONE };
+    /// The test that some lane is set.
+    pub fn any(&self, writer: &mut Writer) -> Test {
+        let Self::Lanes { ty, parts, is_negated } = self else { return Test::nonzero(Type::I32, Value::ONE) };
         let op = if *is_negated { Op::And } else { Op::Or };
         let merged = parts[1..].iter().fold(parts[0], |merged, &part| writer.binary(op, *ty, merged, part));
-        let bits = writer.lane_mask(*ty, merged);
-        writer.binary(Op::Xor, Type::I32, bits, Value::small(if *is_negated { (1 << ty.lanes()) - 1 } else { 0 }))
+        let all = Value::small(if *is_negated { (1 << ty.lanes()) - 1 } else { 0 });
+        Test::new(Cond::Ne, Type::I32, writer.lane_mask(*ty, merged), all)
     }
 }

@@ -8,7 +8,7 @@ use super::masks::{Mask, Parts};
 use super::places::Place;
 use super::shuffles;
 use super::step::Step;
-use crate::ir::{BlockId, Memory, Op, Safety, Test, Type, Value};
+use crate::ir::{BlockId, Memory, Op, Safety, Type, Value};
 
 /// What has been loaded and stored since the last flush, by place.
 #[derive(Default)]
@@ -143,16 +143,29 @@ impl Step<'_, '_> {
     }
 
     fn write_consecutive(&mut self, place: &Place, Pending { store, mask, parts }: Pending) {
-        let (masks, parts) = (self.masks_in_memory_order(place, &mask), self.in_memory_order(place, parts));
-        // A masked store is slow on some processors even if it writes nothing.
-        let (any, done) = (mask.any(self.copier.writer()), self.copier.writer().label());
-        self.copier.rewriter.require(Test::nonzero(Type::I32, any), done, &[]);
-        for (number, (mask, part)) in masks.into_iter().zip(parts).enumerate() {
+        let parts = self.in_memory_order(place, parts);
+        if matches!(mask, Mask::All) {
+            return self.write_vectors(place, store, &mask, &parts);
+        }
+        // A masked store is slow on some processors, even if it writes all lanes or none.
+        let [done, whole] = [(); 2].map(|()| self.copier.writer().label());
+        for (lanes, otherwise) in [(mask.clone(), done), (mask.clone().negated(), whole)] {
+            let any = lanes.any(self.copier.writer());
+            self.copier.rewriter.require(any, otherwise, &[]);
+        }
+        self.write_vectors(place, store, &mask, &parts);
+        self.copier.rewriter.jump(done, []);
+        self.copier.rewriter.arrive(whole);
+        self.write_vectors(place, store, &Mask::All, &parts);
+        self.copier.rewriter.jump(done, []);
+        self.copier.rewriter.arrive(done);
+    }
+
+    fn write_vectors(&mut self, place: &Place, store: Value, mask: &Mask, parts: &[Value]) {
+        for (number, (mask, &part)) in self.masks_in_memory_order(place, mask).into_iter().zip(parts).enumerate() {
             let memory = self.address(place, store, number);
             self.copier.writer().masked_store(place.access.element.vector(), memory, mask, part);
         }
-        self.copier.rewriter.jump(done, []);
-        self.copier.rewriter.arrive(done);
     }
 
     /// The members that are not stored are read afresh, since another group may have written them.

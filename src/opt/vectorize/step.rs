@@ -272,7 +272,7 @@ impl<'a, 'b> Step<'a, 'b> {
     fn bail_out_if(&mut self, block: BlockId, fails: Mask) {
         let runs = self.mask(block);
         let any = fails.and(self.copier.writer(), runs).any(self.copier.writer());
-        self.require(Test::nonzero(Type::I32, any).negated());
+        self.require(any.negated());
     }
 
     fn require(&mut self, test: Test) {
