@@ -57,23 +57,24 @@ pub fn optimize(
 
 fn run_passes(mut function: Function, passes: &[Pass], facts: &Facts, rewriter: &mut Rewriter) -> Function {
     clean_up(&mut function, facts, rewriter);
-    let (budget, mut has_changed) = (Budget::for_function(&function), true);
+    let position = |name| passes.iter().position(|pass| pass.name == name);
+    let (budget, mut latest_change) = (Budget::for_function(&function), None);
     let (mut next, mut returns) = (0, [0; PASSES.len()]);
     while let Some(pass) = passes.get(next) {
         rewriter.budget = if pass.is_required { Budget::UNLIMITED } else { budget };
-        has_changed = (has_changed || !pass.needs_change)
-            && !(pass.needs_loops && function.loops.is_empty())
-            && (pass.run)(&function, facts, rewriter)
-            && rewriter.deliver(&mut function, pass.name);
-        if has_changed && pass.needs_clean_up {
+        let is_idle = (pass.needs_loops && function.loops.is_empty())
+            || pass.needs_change_from.is_some_and(|earlier| latest_change < position(earlier));
+        if is_idle || !(pass.run)(&function, facts, rewriter) || !rewriter.deliver(&mut function, pass.name) {
+            next += 1;
+            continue;
+        }
+        if pass.needs_clean_up {
             clean_up(&mut function, facts, rewriter);
         }
-        if has_changed && returns[next] < pass.most_returns {
-            returns[next] += 1;
-            next = passes.iter().position(|earlier| earlier.name == pass.returns_to).unwrap_or(next);
-        } else {
-            next += 1;
-        }
+        latest_change = Some(next);
+        let goes_back = returns[next] < pass.most_returns;
+        returns[next] += u8::from(goes_back);
+        next = position(pass.returns_to).filter(|_| goes_back).unwrap_or(next + 1);
     }
     function
 }

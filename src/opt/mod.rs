@@ -40,19 +40,22 @@ const PASSES: &[Pass] = &[
     Pass::on_loops("interchange", interchange::run).returns_to("reassociate", 2),
     Pass::on_loops("vectorize-outer", vectorize::outer_loops),
     Pass::on_loops("versioning", versioning::run).aliases(&["version"]),
-    Pass::on_loops("promotion-again", scalar_promotion::run).aliases(&["promote"]).if_previous_changed(),
+    Pass::on_loops("promotion-again", scalar_promotion::run).aliases(&["promote"]).if_changed_from("versioning"),
     Pass::new("store-sinking", store_sinking::run).repeats(1),
-    Pass::new("if-conversion-again", if_conversion::run).aliases(&["select", "select-outer"]).repeats(2),
-    Pass::on_loops("final-values-again", final_values::run),
+    Pass::new("if-conversion-again", if_conversion::run)
+        .aliases(&["select", "select-outer"])
+        .if_changed_from("dse")
+        .repeats(2),
+    Pass::on_loops("final-values-again", final_values::run).if_changed_from("dse"),
     Pass::on_loops("index-set-splitting", index_set_splitting::run),
     Pass::on_loops("idioms", idioms::run),
     Pass::on_loops("vectorize", vectorize::inner_loops),
     Pass::on_loops("invariant-division", invariant_division::run),
     Pass::on_loops("predictive-commoning", predictive_commoning::run).aliases(&["carry"]).leaves_no_redundancy(),
-    Pass::on_loops("strength-reduction", strength_reduction::run).leaves_no_redundancy(),
     Pass::on_loops("partial-unroll", partial_unrolling::run).aliases(&["widen"]),
-    Pass::on_loops("reassociate-again", reassociate::run).if_previous_changed(),
-    Pass::on_loops("ranges-again", range_propagation::run).leaves_no_redundancy(),
+    Pass::on_loops("reassociate-again", reassociate::run).if_changed_from("partial-unroll"),
+    Pass::on_loops("strength-reduction", strength_reduction::run).leaves_no_redundancy(),
+    Pass::on_loops("ranges-again", range_propagation::run).leaves_no_redundancy().if_changed_from("interchange"),
     Pass::new("address-modes", address_modes::run).aliases(&["addresses"]).leaves_no_redundancy(),
     Pass::new("div-rem-pairs", div_rem_pairs::run).aliases(&["divisions"]),
     Pass::new("unpin", unpin::run).required(),
@@ -89,7 +92,8 @@ mod tests {
         ("store-sinking", "predictive-commoning", "commoning wants stores that run in every iteration"),
         ("predictive-commoning", "strength-reduction", "two pointers into one array look like two arrays"),
         ("if-conversion-again", "partial-unroll", "only a loop of one block is unrolled"),
-        ("partial-unroll", "reassociate-again", "the unrolled iterations share their indices"),
+        ("partial-unroll", "reassociate-again", "the unrolled iterations add up their terms before they add to a sum"),
+        ("partial-unroll", "strength-reduction", "the unrolled iterations share their pointers"),
         ("address-modes", "unpin", "nothing may move once the pins are gone"),
     ];
 
@@ -102,9 +106,11 @@ mod tests {
     }
 
     #[test]
-    fn a_pass_returns_only_to_an_earlier_one() {
+    fn a_pass_names_only_earlier_ones() {
         for (at, pass) in PASSES.iter().enumerate() {
-            assert!(PASSES[..=at].iter().any(|earlier| earlier.name == pass.returns_to), "{}", pass.name);
+            for name in pass.needs_change_from.into_iter().chain([pass.returns_to]) {
+                assert!(PASSES[..=at].iter().any(|earlier| earlier.name == name), "{} names {name}", pass.name);
+            }
         }
     }
 

@@ -13,8 +13,8 @@ pub struct Pass {
     /// Earlier names, which `--after` takes too.
     pub aliases: &'static [&'static str],
     pub run: Run,
-    /// Whether it has nothing to do unless the pass before it has changed something.
-    pub needs_change: bool,
+    /// It has nothing to do unless this pass or a later one has changed something.
+    pub needs_change_from: Option<&'static str>,
     pub needs_loops: bool,
     /// The pass that comes next if this one has changed something, and how often that may happen to one function.
     pub returns_to: &'static str,
@@ -31,7 +31,7 @@ impl Pass {
             name,
             aliases: &[],
             run,
-            needs_change: false,
+            needs_change_from: None,
             needs_loops: false,
             returns_to: name,
             most_returns: 0,
@@ -58,8 +58,8 @@ impl Pass {
         Self { returns_to: earlier, most_returns, ..self }
     }
 
-    pub const fn if_previous_changed(self) -> Self {
-        Self { needs_change: true, ..self }
+    pub const fn if_changed_from(self, earlier: &'static str) -> Self {
+        Self { needs_change_from: Some(earlier), ..self }
     }
 
     /// For a pass that leaves nothing for value numbering to find, or whose successor does not mind.

@@ -13,7 +13,7 @@ use crate::opt::rewrite::{Changes, Copier, FastPath, Rewriter, Unchanged};
 
 const FACTOR: i64 = 4;
 /// In a larger body, the counter and its test are a small part of the work.
-const LARGEST_BODY: usize = 12;
+const LARGEST_BODY: usize = 14;
 /// Below this many iterations, a second exit costs more than the first loop saves.
 const FEWEST_ITERATIONS: i64 = 12;
 
@@ -65,7 +65,7 @@ fn write_unrolled(copier: &mut Copier, plan: &Plan, repeats: Value) {
     let (header, ty) = (function[id].header, plan.count.ty);
     let iterations = copier.writer().binary(Op::And, Type::I64, repeats, Value::small(-FACTOR as i32));
     let end = copier.expand(closed_form, ty, &[(id, iterations)]);
-    let open = copier.rewriter.open_loop(copier.phi_values(header), true);
+    let open = copier.rewriter.open_loop(copier.phi_values(header), false);
     copier.set_phis(header, open.phis.iter().copied());
     for _ in 0..FACTOR {
         copier.contents(&mut Unchanged, header);

@@ -3,8 +3,8 @@
 use crate::ir::Function;
 
 /// A function may grow to this many times the weight that it started with, and by this much more.
-const GROWTH: usize = 4;
-const ALLOWANCE: usize = 4000;
+const GROWTH: usize = 5;
+const ALLOWANCE: usize = 6000;
 /// Edges carry the inputs of phis, and values that turn out to need none, so a copy takes more work than it weighs.
 const WORK_PER_WEIGHT: usize = 4;
 
@@ -26,6 +26,11 @@ impl Budget {
     /// For all the passes that `function` is still to go through.
     pub fn for_function(function: &Function) -> Self {
         Self { weight: ALLOWANCE + GROWTH * weight(function) }
+    }
+
+    /// Whether a copy that has come this far may still add so much.
+    pub(super) fn has_room(self, copy: &Function, more: usize) -> bool {
+        weight(copy) + more <= self.weight
     }
 
     /// Whether a copy that has come this far, and whose edges have carried so many values, may go on.

@@ -5,8 +5,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Changes, Rewriter};
+use super::{Changes, Rewriter, budget};
 use crate::ir::{self, BlockId, Edge, Function, Inst, Label, LoopId, Op, Test, Type, Value, Writer};
+
+/// About how many instructions choose between the copies of a loop.
+const TESTS_IN_FRONT: usize = 30;
 
 /// One copy of a function's body.
 pub struct Copier<'a> {
@@ -252,6 +255,14 @@ impl<'a> Copier<'a> {
 
     pub fn all_blocks(&mut self, changes: &mut impl Changes) {
         self.blocks(changes, BlockId(0), BlockId(self.source.blocks.len() as u32 - 1));
+    }
+
+    /// Whether the budget has room for so many more copies of a loop, and for the rest of the function. A pass that asks
+    /// first loses only this loop where there is none, and not its whole rewrite.
+    pub fn can_afford(&self, id: LoopId, copies: usize) -> bool {
+        let (source, around) = (self.source, &self.source[id]);
+        let rest = budget::weight(source) - around.start as usize;
+        self.rewriter.budget.has_room(self.output(), rest + copies * (around.insts().len() + TESTS_IN_FRONT))
     }
 
     /// Copies one iteration of a loop. [`Self::arrive`] at its header starts the next.

@@ -3,7 +3,7 @@
 //! The original loop is the fallback. Whatever the tests turn away behaves exactly as before, errors included.
 
 use super::expansion::{Iterations, extend};
-use super::{Copier, Unchanged};
+use super::{Changes, Copier};
 use crate::ir::{Cond, Label, LoopId, Op, Test, Type, Value};
 use crate::opt::analysis::dependence::{MOST_ROWS_APART, Separation};
 use crate::opt::analysis::evolution::{Evolution, Polynomial, TripCount};
@@ -150,7 +150,7 @@ impl<'a> FastPath<'a> {
         let fast = copier.writer().label();
         copier.rewriter.jump(fast, []);
         self.arrive(copier);
-        copier.repeat_settled(&mut Unchanged, self.id);
+        Settle.whole_loop(copier, self.id);
         inputs.into_iter().for_each(|(value, copy)| copier.set(value, copy));
         copier.rewriter.arrive(fast);
     }
@@ -159,5 +159,14 @@ impl<'a> FastPath<'a> {
         if copier.rewriter.arrive(self.fallback) {
             copier.set_phis(copier.source[self.id].header, copier.rewriter.arrived.clone());
         }
+    }
+}
+
+/// Settles a whole nest, which is not expected to run.
+struct Settle;
+
+impl Changes for Settle {
+    fn whole_loop(&mut self, copier: &mut Copier, id: LoopId) {
+        copier.repeat_settled(self, id);
     }
 }

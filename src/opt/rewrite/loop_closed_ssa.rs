@@ -36,9 +36,13 @@ impl LoopClosedSsa {
         function[id].insts().map(Value::of).filter(is_live_out)
     }
 
-    /// Has the loop's exit merge the copies of each such value. That fails if there are several exits to choose from.
+    /// Has the loop's exit merge the copies of each such value. That fails if there are several exits to choose from,
+    /// or if the budget has no room.
     pub fn allow_copies(&self, copier: &mut Copier, id: LoopId) -> bool {
         let (function, around) = (copier.source, &copier.source[id]);
+        if !copier.can_afford(id, 2) {
+            return false;
+        }
         let values: Vec<_> = self.live_outs(function, id).collect();
         let targets = function.blocks[around.blocks()].iter().flat_map(|block| block.edges()).map(|edge| edge.to);
         let mut exits = targets.filter(|&to| !around.contains(to));

@@ -37,6 +37,9 @@ use crate::ir::{Dominators, Function, LoopId};
 use crate::opt::analysis::Facts;
 use crate::opt::rewrite::{Changes, Copier, LoopClosedSsa, Rewriter};
 
+/// How many instructions a step writes for each of the original, those that are dead at once included.
+const GROWTH: usize = 4;
+
 pub fn inner_loops(function: &Function, facts: &Facts, rewriter: &mut Rewriter) -> bool {
     run(function, facts, rewriter, |id| function[id].is_innermost)
 }
@@ -68,7 +71,8 @@ struct Vectorizer<'a> {
 
 impl Changes for Vectorizer<'_> {
     fn whole_loop(&mut self, copier: &mut Copier, id: LoopId) {
-        match self.plans[id.0 as usize].take() {
+        match self.plans[id.0 as usize].take().filter(|plan| copier.can_afford(id, GROWTH * (plan.factor as usize + 1)))
+        {
             Some(plan) => skeleton::write(copier, &plan, &self.live_outs, self.assumes_avx2),
             None => copier.repeat(self, id),
         }
