@@ -1,21 +1,22 @@
 //! What every section shares: the compilers at hand, the working folder, the filters and the count of failures.
 
 use std::cell::Cell;
-use std::fs;
-use std::path::{self, PathBuf};
+use std::path::{self, Path, PathBuf};
 use std::process::ExitCode;
+use std::{env, fs};
 
 use tempfile::TempDir;
 
-use crate::compilers::{self, Compiler, Product, Sources};
+use crate::compilers::{Compiler, Product, Sources};
 use crate::generate::{Dialect, Recipe};
 use crate::measure::{self, Effort, Job, Sample};
+use crate::peers::Peer;
 use crate::{Arguments, Result};
 
 pub struct Bench {
     decafc: PathBuf,
-    /// Each peer that was asked for, with its version if it is installed.
-    peers: Vec<(String, Option<String>)>,
+    /// Each peer that was asked for, and the one of its kind that was found.
+    peers: Vec<(String, Option<Peer>)>,
     folder: PathBuf,
     /// Owns `folder`, unless that is to be kept.
     _temporary: Option<TempDir>,
@@ -31,10 +32,26 @@ impl Bench {
             Some(folder) => (path::absolute(folder)?, None),
             None => TempDir::new().map(|temporary| (temporary.path().to_owned(), Some(temporary)))?,
         };
+        let mut peers = Vec::new();
+        for kind in arguments.peers {
+            let named =
+                [("gcc", &arguments.gcc), ("clang", &arguments.clang)].into_iter().find(|&(own, _)| own == kind);
+            let peer = match named.and_then(|(_, command)| command.as_deref()) {
+                Some(command) => {
+                    let peer = Peer::at(&kind, anchored(command)?);
+                    Some(peer.ok_or_else(|| format!("cannot run `{}`", command.display()))?)
+                }
+                None => Peer::newest(&kind),
+            };
+            peers.push((kind, peer));
+        }
+        let decafc = anchored(&arguments.decafc)?;
+        // A command with many inputs writes its objects to the current folder.
         fs::create_dir_all(&folder)?;
+        env::set_current_dir(&folder)?;
         Ok(Self {
-            decafc: arguments.decafc,
-            peers: arguments.peers.iter().map(|peer| (peer.clone(), compilers::version_of(peer))).collect(),
+            decafc,
+            peers,
             folder,
             _temporary: temporary,
             filters,
@@ -50,15 +67,18 @@ impl Bench {
         let model = cpu_info.lines().find_map(|line| line.strip_prefix("model name")?.split_once(": "));
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         println!("- Processor: {}, {cores} cores", model.map_or("unknown", |(_, name)| name));
-        for (peer, version) in &self.peers {
-            println!("- {peer}: {}", version.as_deref().unwrap_or("not installed, so left out"));
+        for (kind, peer) in &self.peers {
+            println!("- {kind}: {}", peer.as_ref().map_or("not installed, so left out", |peer| &peer.description));
         }
     }
 
     /// Those of `compilers` that can be used here, in the same order.
     pub fn available(&self, compilers: &[Compiler]) -> Vec<Compiler> {
-        let installed = |name| self.peers.iter().any(|(peer, version)| peer == name && version.is_some());
-        compilers.iter().copied().filter(|compiler| compiler.is_decafc() || installed(compiler.name)).collect()
+        compilers.iter().copied().filter(|&compiler| compiler.is_decafc() || self.peer(compiler).is_some()).collect()
+    }
+
+    fn peer(&self, compiler: Compiler) -> Option<&Peer> {
+        self.peers.iter().find(|(kind, _)| kind == compiler.name)?.1.as_ref()
     }
 
     /// Takes one named measurement, unless the filters exclude it. A failure is reported and the rest go on.
@@ -91,23 +111,29 @@ impl Bench {
     pub fn save(&self, name: &str, dialect: Dialect, text: &str) -> Result<Sources> {
         let program = self.folder.join(name).with_extension(dialect.extension());
         fs::write(&program, text)?;
-        Ok(Sources { program, dialect })
+        Ok(Sources { program, language: dialect.name() })
     }
 
     /// Saves a generated mit25 program and its twin.
     pub fn save_with_twin(&self, recipe: Recipe) -> Result<Sources> {
-        self.save(recipe.name, Dialect::C, &recipe.write(Dialect::C))?;
-        self.save(recipe.name, Dialect::Mit25, &recipe.write(Dialect::Mit25))
+        self.save_as(recipe.name, recipe)
+    }
+
+    pub fn save_as(&self, name: &str, recipe: Recipe) -> Result<Sources> {
+        self.save(name, Dialect::C, &recipe.write(Dialect::C))?;
+        self.save(name, Dialect::Mit25, &recipe.write(Dialect::Mit25))
+    }
+
+    /// The start of a command line for `compiler`, which must be available.
+    pub fn command(&self, compiler: Compiler) -> Job {
+        let job = self.peer(compiler).map_or(Job::new(&self.decafc), |peer| Job::new(&peer.command).arg("-fwrapv"));
+        compiler.flags.iter().fold(job, Job::arg)
     }
 
     /// The command with which `compiler` makes `product` in the working folder.
     pub fn compile_job(&self, compiler: Compiler, sources: &Sources, product: Product) -> Job {
-        let job = if compiler.is_decafc() {
-            Job::new(&self.decafc).arg("--lang").arg(sources.dialect.name()).arg(&sources.program)
-        } else {
-            Job::new(compiler.name).arg("-fwrapv").arg(sources.twin())
-        };
-        let job = compiler.level.iter().fold(job, Job::arg);
+        let job = self.command(compiler).arg(sources.file_for(compiler));
+        let job = if compiler.is_decafc() { job.arg("--lang").arg(sources.language) } else { job };
         let job = if product == Product::Object { job.arg("-c") } else { job };
         job.arg("-o").arg(self.folder.join(compiler.output_name(sources, product)))
     }
@@ -132,4 +158,9 @@ impl Bench {
     pub fn race(&self, jobs: &[Job], effort: Effort) -> Result<Vec<Sample>> {
         measure::race(jobs, self.rounds.map_or(effort, Effort::exactly))
     }
+}
+
+/// A command that means the same in any folder. A bare name is left to the `PATH`.
+fn anchored(command: &Path) -> Result<PathBuf> {
+    Ok(if command.components().count() > 1 { path::absolute(command)? } else { command.to_owned() })
 }

@@ -6,7 +6,7 @@ use std::path::Path;
 use crate::Result;
 use crate::bench::Bench;
 use crate::compile_time::{ON_LARGE_FILES, OPTIMISED};
-use crate::compilers::{CLANG_O2, DECAFC_O0, DECAFC_O1, DECAFC_O2, GCC_O0, GCC_O2, Product, TCC};
+use crate::compilers::{CLANG_BEST, DECAFC_O0, DECAFC_O1, DECAFC_O2, GCC_BEST, GCC_O0, Product, TCC};
 use crate::plot::{self, Point};
 use crate::run_time::{self, geometric_mean};
 use crate::table::{Table, count, duration, ratio};
@@ -18,26 +18,27 @@ pub fn draw(bench: &Bench) {
 }
 
 fn measure_and_draw(bench: &Bench) -> Result<()> {
-    let compilers = bench.available(&[DECAFC_O0, DECAFC_O1, DECAFC_O2, TCC, GCC_O0, GCC_O2, CLANG_O2]);
+    let compilers = bench.available(&[DECAFC_O0, DECAFC_O1, DECAFC_O2, TCC, GCC_O0, GCC_BEST, CLANG_BEST]);
     let timings = run_time::measure(bench, &compilers);
     if bench.has_failures() {
         return Err(format!("{CHART} is left as it was, because a benchmark failed").into());
     }
-    let sources = bench.save_with_twin(OPTIMISED)?;
+    let sources = bench.save_with_twin(OPTIMISED[0])?;
     let job = |&compiler| bench.compile_job(compiler, &sources, Product::Object).on_one_core();
     let compiles = bench.race(&compilers.iter().map(job).collect::<Vec<_>>(), ON_LARGE_FILES)?;
 
-    let baseline = run_time::baseline(&compilers);
-    let points: Vec<Point> = (compilers.iter().enumerate())
-        .map(|(place, compiler)| Point {
-            label: compiler.to_string(),
-            seconds: compiles[place].cost.seconds,
-            ratio: geometric_mean(timings.iter().map(|timing| timing.ratio(place, baseline)).collect()),
+    let mut points = Vec::new();
+    for (&compiler, compile) in compilers.iter().zip(&compiles) {
+        let ratio = geometric_mean(&timings, |timing| timing.to_better_peer(compiler));
+        points.push(Point {
+            label: compiler.to_string().replace(" -march=native", ""),
+            seconds: compile.cost.seconds,
+            ratio: ratio.ok_or("the chart needs gcc or clang, and some programs")?,
             highlighted: compiler.is_decafc(),
-        })
-        .collect();
-    let across = format!("Time to compile {} lines on one core", count(OPTIMISED.lines));
-    let up = format!("Run time of {} programs, relative to {}", timings.len(), compilers[baseline]);
+        });
+    }
+    let across = format!("Time to compile {} lines on one core", count(OPTIMISED[0].lines));
+    let up = format!("Run time of {} programs, relative to the better peer", timings.len());
     fs::write(Path::new(env!("CARGO_MANIFEST_DIR")).join(CHART), plot::scatter(&points, &across, &up))?;
 
     let mut table = Table::new(format!("The points of {CHART}"), ["Compiler", &across, &up]);

@@ -8,11 +8,14 @@ mod compile_time;
 mod compilers;
 mod generate;
 mod growth;
+mod languages;
 mod launcher;
 mod measure;
+mod peers;
 mod plot;
 mod run_time;
 mod table;
+mod work;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -29,10 +32,13 @@ struct Section {
     run: fn(&Bench),
 }
 
-const SECTIONS: [Section; 4] = [
+const SECTIONS: &[Section] = &[
     Section { name: "compile", runs_by_default: true, run: compile_time::report },
+    Section { name: "work", runs_by_default: true, run: work::report },
+    Section { name: "languages", runs_by_default: true, run: languages::report },
     Section { name: "growth", runs_by_default: true, run: growth::report },
     Section { name: "run", runs_by_default: true, run: run_time::report },
+    Section { name: "stages", runs_by_default: false, run: work::report_stages },
     // It rewrites a file of the repository, so it has to be asked for.
     Section { name: "chart", runs_by_default: false, run: chart::draw },
 ];
@@ -41,15 +47,21 @@ const SECTIONS: [Section; 4] = [
 #[derive(Parser)]
 #[command(bin_name = "cargo bench --")]
 struct Arguments {
-    /// Sections (compile, growth, run, chart), and parts of the names of the programs to measure
+    /// Sections (compile, work, languages, growth, run, stages, chart), and parts of the names of the programs to measure
     #[arg(value_name = "SECTION|FILTER")]
     words: Vec<String>,
     /// Keep the generated sources and the executables in this folder
     #[arg(long, value_name = "DIR")]
     keep: Option<PathBuf>,
     /// The C compilers to compare with
-    #[arg(long, value_delimiter = ',', default_values = compilers::PEERS, value_parser = compilers::PEERS)]
+    #[arg(long, value_delimiter = ',', default_values = peers::KINDS, value_parser = peers::KINDS)]
     peers: Vec<String>,
+    /// Use this gcc, and not the newest on the PATH
+    #[arg(long, value_name = "PATH")]
+    gcc: Option<PathBuf>,
+    /// Use this clang, and not the newest on the PATH
+    #[arg(long, value_name = "PATH")]
+    clang: Option<PathBuf>,
     /// Run every command exactly this many times, however long that takes
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     rounds: Option<u32>,
@@ -78,7 +90,7 @@ fn run_sections() -> Result<ExitCode> {
         arguments.words.drain(..).partition(|word| SECTIONS.iter().any(|section| section.name == word));
     let bench = Bench::new(arguments, filters)?;
     bench.describe_setting();
-    for section in &SECTIONS {
+    for section in SECTIONS {
         if chosen.iter().any(|name| name == section.name) || (chosen.is_empty() && section.runs_by_default) {
             (section.run)(&bench);
         }

@@ -32,6 +32,12 @@ impl Job {
         self
     }
 
+    /// Has `tool` run the command.
+    pub fn under(mut self, tool: &[&str]) -> Self {
+        self.words.splice(..0, tool.iter().map(OsString::from));
+        self
+    }
+
     pub fn on_one_core(self) -> Self {
         Self { on_one_core: true, ..self }
     }

@@ -64,18 +64,16 @@ pub fn scatter(points: &[Point], across_title: &str, up_title: &str) -> String {
         text((LEFT + RIGHT) / 2.0, HEIGHT - 12.0, "middle", across_title),
         format!(r#"<g transform="rotate(-90)">{}</g>"#, text(-(TOP + BOTTOM) / 2.0, 18.0, "middle", up_title)),
     ];
+    // Short ticks stand in for a grid, which would strike through the labels.
     for seconds in across.ticks() {
         let x = across.pixel(seconds);
         let label =
             if seconds < 1.0 { format!("{} ms", (seconds * 1e6).round() / 1e3) } else { format!("{seconds} s") };
-        svg.extend([grid_line(&format!("M{x:.1} {TOP}V{BOTTOM}")), text(x, BOTTOM + 20.0, "middle", &label)]);
+        svg.extend([tick(&format!("M{x:.1} {BOTTOM}v5")), text(x, BOTTOM + 20.0, "middle", &label)]);
     }
     for ratio in up.ticks() {
         let y = up.pixel(ratio);
-        svg.extend([
-            grid_line(&format!("M{LEFT} {y:.1}H{RIGHT}")),
-            text(LEFT - 8.0, y + 4.0, "end", &format!("{ratio}×")),
-        ]);
+        svg.extend([tick(&format!("M{LEFT} {y:.1}h-5")), text(LEFT - 8.0, y + 4.0, "end", &format!("{ratio}×"))]);
     }
     svg.extend(labelled_dots(points, &across, &up));
     svg.push("</g></svg>\n".to_owned());
@@ -99,8 +97,8 @@ fn labelled_dots(points: &[Point], across: &Axis, up: &Axis) -> Vec<String> {
     from_the_top.into_iter().map(dot).collect()
 }
 
-fn grid_line(path: &str) -> String {
-    format!(r#"<path d="{path}" stroke="{GREY}" stroke-opacity="0.25"/>"#)
+fn tick(path: &str) -> String {
+    format!(r#"<path d="{path}" stroke="{GREY}"/>"#)
 }
 
 fn text(x: f64, y: f64, anchor: &str, content: &str) -> String {

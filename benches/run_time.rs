@@ -3,86 +3,81 @@
 use std::path::Path;
 
 use crate::bench::Bench;
-use crate::compilers::{CLANG_O2, Compiler, DECAFC_O1, DECAFC_O2, GCC_O2, GCC_O3, Sources, TCC};
+use crate::compilers::{CLANG_BEST, Compiler, DECAFC_O1, DECAFC_O2, GCC_BEST, Sources, TCC};
 use crate::generate::Dialect;
 use crate::measure::Effort;
-use crate::table::{Table, duration, figure};
+use crate::table::{Table, duration, figure, verdict};
 
-const EFFORT: Effort = Effort { rounds: 3, seconds: 1.5 };
+const EFFORT: Effort = Effort { rounds: 3, seconds: 0.6 };
+/// A shorter time counts as this, so that a loop that has been optimised away cannot carry the mean.
+const SHORTEST_SECONDS: f64 = 0.010;
 
 /// The best time of one program under each compiler of a race.
 pub struct Timing {
-    name: String,
-    dialect: Dialect,
-    seconds: Vec<f64>,
+    pub name: String,
+    seconds: Vec<(Compiler, f64)>,
 }
 
 impl Timing {
-    /// The time under one compiler as a multiple of that under another, both given by their place in the race.
-    pub fn ratio(&self, compiler: usize, baseline: usize) -> f64 {
-        self.seconds[compiler] / self.seconds[baseline]
+    fn of(&self, wanted: Compiler) -> Option<f64> {
+        self.seconds.iter().find(|&&(compiler, _)| compiler == wanted).map(|&(_, seconds)| seconds)
+    }
+
+    /// gcc or clang at its best, whichever is faster here.
+    fn better_peer(&self) -> Option<(Compiler, f64)> {
+        let peers = self.seconds.iter().filter(|(compiler, _)| [GCC_BEST, CLANG_BEST].contains(compiler));
+        peers.min_by(|a, b| a.1.total_cmp(&b.1)).copied()
+    }
+
+    /// The time under one compiler as a multiple of that under another, if both took part.
+    pub fn ratio(&self, compiler: Compiler, baseline: Compiler) -> Option<f64> {
+        Some(self.of(compiler)?.max(SHORTEST_SECONDS) / self.of(baseline)?.max(SHORTEST_SECONDS))
+    }
+
+    pub fn to_better_peer(&self, compiler: Compiler) -> Option<f64> {
+        self.ratio(compiler, self.better_peer()?.0)
     }
 }
 
 pub fn report(bench: &Bench) {
-    let compilers = bench.available(&[DECAFC_O1, DECAFC_O2, TCC, GCC_O2, GCC_O3, CLANG_O2]);
-    let timings = measure(bench, &compilers);
-    if timings.is_empty() {
-        return;
-    }
-
-    // Each column of ratios is a heading, a compiler, and the compiler that it is compared with.
-    let baseline = baseline(&compilers);
-    let mut columns: Vec<_> =
-        compilers.iter().enumerate().map(|(place, compiler)| (compiler.to_string(), place, baseline)).collect();
-    if let (Some(decafc), Some(tcc)) = (place_of(DECAFC_O1, &compilers), place_of(TCC, &compilers)) {
-        columns.push((format!("{TCC} to {DECAFC_O1}"), tcc, decafc));
-    }
-    let headings = columns.iter().map(|(heading, ..)| heading.clone());
+    let timings = measure(bench, &bench.available(&[DECAFC_O1, DECAFC_O2, TCC, GCC_BEST, CLANG_BEST]));
     let mut table = Table::new(
-        format!("Run time as a multiple of {}'s", compilers[baseline]),
-        ["Program".to_owned()].into_iter().chain(headings).chain([format!("Time, {}", compilers[baseline])]),
+        "Run time",
+        ["Program", "-O2", "The better peer", "Ratio", "-O2 against it", "-O2 against -O1", "-O1 against tcc"],
     );
-    for timing in &timings {
-        let ratios = columns.iter().map(|&(_, compiler, other)| figure(timing.ratio(compiler, other)));
-        table.row(&timing.name, ratios.chain([duration(timing.seconds[baseline])]));
-    }
-
-    let mut summarise = |label: &str, timings: &[Timing], summary: fn(Vec<f64>) -> f64| {
-        let ratios = |compiler, other| timings.iter().map(|timing| timing.ratio(compiler, other)).collect();
-        table.row(label, columns.iter().map(|&(_, compiler, other)| figure(summary(ratios(compiler, other)))));
+    let comparisons = |timings: &[Timing]| {
+        let to_peer = geometric_mean(timings, |timing| timing.to_better_peer(DECAFC_O2));
+        let [to_default, to_tcc] = [(DECAFC_O2, DECAFC_O1), (DECAFC_O1, TCC)]
+            .map(|(compiler, baseline)| geometric_mean(timings, |timing| timing.ratio(compiler, baseline)));
+        [to_peer.map(figure), to_peer.map(verdict), to_default.map(verdict), to_tcc.map(verdict)]
     };
-    for language in timings.chunk_by(|a, b| a.dialect == b.dialect) {
-        summarise(&format!("Geometric mean, {}", language[0].dialect.name()), language, geometric_mean);
+    for timing in &timings {
+        let peer = timing.better_peer().map(|(peer, seconds)| format!("{}, {}", peer.name, duration(seconds)));
+        let cells = [timing.of(DECAFC_O2).map(duration), peer].into_iter();
+        table.row(&timing.name, cells.chain(comparisons(std::slice::from_ref(timing))).map(Option::unwrap_or_default));
     }
-    summarise("**Geometric mean**", &timings, geometric_mean);
-    summarise("Lowest", &timings, |ratios| ratios.into_iter().fold(f64::INFINITY, f64::min));
-    summarise("Highest", &timings, |ratios| ratios.into_iter().fold(0.0, f64::max));
+    if timings.len() > 1 {
+        let cells = [None, None].into_iter().chain(comparisons(&timings));
+        table.row("**Geometric mean**", cells.map(Option::unwrap_or_default));
+    }
     table.print();
 }
 
 /// Builds, checks and times every program that the filters allow.
 pub fn measure(bench: &Bench, compilers: &[Compiler]) -> Vec<Timing> {
     let time = |sources: Sources| {
-        let name = format!("{}/{}", sources.dialect.name(), sources.stem());
+        let name = format!("{}/{}", sources.language, sources.stem());
         let samples = bench.attempt(&name, || bench.race_executables(compilers, &sources, EFFORT))?;
-        let seconds = samples.iter().map(|sample| sample.cost.seconds).collect();
-        Some(Timing { name, dialect: sources.dialect, seconds })
+        let seconds = compilers.iter().copied().zip(samples.iter().map(|sample| sample.cost.seconds)).collect();
+        Some(Timing { name, seconds })
     };
     Dialect::LANGUAGES.into_iter().flat_map(programs_in).filter_map(time).collect()
 }
 
-/// The place of the compiler that the others are compared with: gcc -O2, or the nearest thing to it.
-pub fn baseline(compilers: &[Compiler]) -> usize {
-    [GCC_O2, CLANG_O2, TCC].into_iter().find_map(|peer| place_of(peer, compilers)).unwrap_or(0)
-}
-
-pub fn geometric_mean(ratios: Vec<f64>) -> f64 {
-    (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp()
-}
-
-fn place_of(compiler: Compiler, compilers: &[Compiler]) -> Option<usize> {
-    compilers.iter().position(|&other| other == compiler)
+/// `None` if there are no programs, or one has no ratio.
+pub fn geometric_mean(timings: &[Timing], ratio: impl Fn(&Timing) -> Option<f64>) -> Option<f64> {
+    let sum: f64 = timings.iter().map(|timing| ratio(timing).map(f64::ln)).sum::<Option<_>>()?;
+    (!timings.is_empty()).then(|| (sum / timings.len() as f64).exp())
 }
 
 fn programs_in(dialect: Dialect) -> Vec<Sources> {
@@ -95,5 +90,5 @@ fn programs_in(dialect: Dialect) -> Vec<Sources> {
         .filter(|path| path.extension().is_some_and(|extension| extension == dialect.extension()))
         .collect();
     programs.sort();
-    programs.into_iter().map(|program| Sources { program, dialect }).collect()
+    programs.into_iter().map(|program| Sources { program, language: dialect.name() }).collect()
 }

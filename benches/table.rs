@@ -53,6 +53,15 @@ pub fn ratio(value: f64) -> String {
     format!("{}×", figure(value))
 }
 
+/// Says in words what it means to take `time_ratio` times as long as something else.
+pub fn verdict(time_ratio: f64) -> String {
+    if time_ratio <= 1.0 {
+        format!("{} faster", ratio(1.0 / time_ratio))
+    } else {
+        format!("{} slower", ratio(time_ratio))
+    }
+}
+
 /// A whole number with its thousands set apart.
 pub fn count(value: usize) -> String {
     if value < 1000 { value.to_string() } else { format!("{},{:03}", count(value / 1000), value % 1000) }

@@ -11,7 +11,7 @@ pub enum Dialect {
 }
 
 impl Dialect {
-    /// Those that decafc compiles.
+    /// Those that have a folder in `benches/programs/`.
     pub const LANGUAGES: [Self; 4] = [Self::Mit25, Self::Mit18, Self::Sfu, Self::Oat];
 
     /// As `--lang` spells it.

@@ -4,17 +4,25 @@
 
 pub struct FlatShape {
     pub name: &'static str,
+    /// Enough repeats for the work to outweigh the start of a process.
+    pub size: usize,
     /// Writes the program with this many repeats.
     pub write: fn(usize) -> String,
 }
 
-pub const FLAT_SHAPES: [FlatShape; 6] = [
-    FlatShape { name: "statements", write: statements },
-    FlatShape { name: "branches", write: branches },
-    FlatShape { name: "loops", write: loops },
-    FlatShape { name: "live-variables", write: live_variables },
-    FlatShape { name: "sum-terms", write: sum_terms },
-    FlatShape { name: "function-chain", write: function_chain },
+pub const FLAT_SHAPES: &[FlatShape] = &[
+    FlatShape { name: "statements", size: 8_000, write: statements },
+    FlatShape { name: "branches", size: 5_000, write: branches },
+    FlatShape { name: "loops", size: 3_000, write: loops },
+    FlatShape { name: "live-variables", size: 8_000, write: live_variables },
+    FlatShape { name: "sum-terms", size: 8_000, write: sum_terms },
+    FlatShape { name: "wide-join", size: 1_000, write: wide_join },
+    FlatShape { name: "wide-join-with-leaf", size: 1_000, write: wide_join_with_leaf },
+    FlatShape { name: "dead-code-after-join", size: 5_000, write: dead_code_after_join },
+    FlatShape { name: "function-chain", size: 8_000, write: function_chain },
+    FlatShape { name: "wide-call", size: 1_500, write: wide_call },
+    FlatShape { name: "empty-call-tree", size: 500, write: empty_call_tree },
+    FlatShape { name: "dead-code-in-callee", size: 5_000, write: dead_code_in_callee },
 ];
 
 fn statements(size: usize) -> String {
@@ -39,6 +47,54 @@ fn live_variables(size: usize) -> String {
 
 fn sum_terms(size: usize) -> String {
     program("", "", &format!("x = y\n{};\n", repeat(size, |n| format!("+ (x + {n}) * y\n"))))
+}
+
+/// Many edges meet where many variables have changed, so a phi for each pair would be quadratic.
+fn wide_join(size: usize) -> String {
+    wide_join_after(size, "", "")
+}
+
+/// Inlining a leaf makes even the single pass copy the function.
+fn wide_join_with_leaf(size: usize) -> String {
+    wide_join_after(size, "int step(int x) { return x + 3; }\n", "while (x < getchar()) { x = step(x); }\n")
+}
+
+fn wide_join_after(size: usize, functions: &str, start: &str) -> String {
+    let (reads, tests) =
+        (repeat(size, |n| format!("v{n} = getchar();\n")), repeat(size, |n| format!(" && getchar() > {n}")));
+    let uses = repeat(size, |n| format!("x = x * y + v{n};\n"));
+    let statements = format!("{start}if (x < y) {{\n{reads}if (y > 0{tests}) {{ y = 5; }}\n}}\n{uses}");
+    program(functions, &repeat(size, |n| format!("int v{n};\n")), &statements)
+}
+
+/// Each edge into the join has to get past all the deleted instructions at its start.
+fn dead_code_after_join(size: usize) -> String {
+    let exits = repeat(size, |n| format!("if (getchar() < {n}) {{ break; }}\n"));
+    program("", "int unused;\n", &format!("while (true) {{\n{exits}}}\n{}", dead_code(size)))
+}
+
+/// A callee of few instructions has a long list of arguments.
+fn wide_call(size: usize) -> String {
+    let callee = format!("void show(int x) {{ printf(\"%d\"{}); }}\n", repeat(size, |_| ", x".to_owned()));
+    program(&callee, "", &repeat(size / 4, |n| format!("show(y + {n});\n")))
+}
+
+/// Thousands of inlined calls leave no instruction, but each could leave a record for the debugger.
+fn empty_call_tree(size: usize) -> String {
+    const DEPTH: usize = 13;
+    let tree = repeat(DEPTH, |n| format!("void level{}() {{ level{n}(); level{n}(); }}\n", n + 1));
+    let callers = repeat(size, |n| format!("int f{n}(int x) {{ level{DEPTH}(); return x + getchar(); }}\n"));
+    program(&format!("void level0() {{ }}\n{tree}{callers}"), "", &repeat(size, |n| format!("x = f{n}(x);\n")))
+}
+
+/// A callee is tiny once its dead code is gone, and is called from everywhere.
+fn dead_code_in_callee(size: usize) -> String {
+    let callee = format!("int next(int x) {{\nint unused;\n{}return x + 7;\n}}\n", dead_code(size));
+    program(&callee, "", &repeat(size, |_| "x = next(x) * y;\n".to_owned()))
+}
+
+fn dead_code(size: usize) -> String {
+    repeat(size, |n| format!("unused = unused * x - {n};\n"))
 }
 
 fn function_chain(size: usize) -> String {

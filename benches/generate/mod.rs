@@ -1,6 +1,6 @@
 //! Programs too large to keep in the repository.
 //!
-//! Every random choice comes from one fixed seed and none depends on the dialect, so a recipe gives the same program in
+//! Every random choice comes from the recipe's seed and none depends on the dialect, so a recipe gives the same program in
 //! each language and in C. The programs can be run: they end, index within bounds and print a checksum.
 
 mod dialect;
@@ -30,9 +30,14 @@ pub struct Recipe {
     pub style: Style,
     /// The program has at least this many, and seldom many more.
     pub lines: usize,
+    pub seed: u64,
 }
 
 impl Recipe {
+    pub const fn new(name: &'static str, style: Style, lines: usize) -> Self {
+        Self { name, style, lines, seed: 2025 }
+    }
+
     pub fn write(self, dialect: Dialect) -> String {
         program::write(self, dialect)
     }

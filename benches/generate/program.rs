@@ -9,7 +9,6 @@ use super::{Dialect, Recipe, Style, helper};
 
 pub const ARRAY_LENGTH: u32 = 64;
 
-const SEED: u64 = 2025;
 const LINES_PER_GLOBAL: usize = 400;
 const FUNCTIONS_PER_HELPER: usize = 2;
 const FUNCTIONS_PER_DRIVER: usize = 24;
@@ -31,7 +30,7 @@ pub struct Program {
 pub fn write(recipe: Recipe, dialect: Dialect) -> String {
     let mut program = Program {
         style: recipe.style,
-        rng: Rng::with_seed(SEED),
+        rng: Rng::with_seed(recipe.seed),
         names: Names::new(),
         out: Writer::new(dialect),
         scalars: Vec::new(),
