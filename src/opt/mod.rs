@@ -19,6 +19,7 @@ use self::pass::Pass;
 use self::scalar::*;
 
 const PASSES: &[Pass] = &[
+    Pass::new("short-circuit", short_circuit::run).leaves_no_redundancy(),
     Pass::new("jump-threading", jump_threading::run)
         .aliases(&["thread", "thread-again"])
         .leaves_no_redundancy()
@@ -56,6 +57,7 @@ const PASSES: &[Pass] = &[
     Pass::on_loops("reassociate-again", reassociate::run).if_changed_from("partial-unroll"),
     Pass::on_loops("strength-reduction", strength_reduction::run).leaves_no_redundancy(),
     Pass::on_loops("ranges-again", range_propagation::run).leaves_no_redundancy().if_changed_from("interchange"),
+    Pass::new("select-chains", short_circuit::run_on_selects).leaves_no_redundancy(),
     Pass::new("address-modes", address_modes::run).aliases(&["addresses"]).leaves_no_redundancy(),
     Pass::new("div-rem-pairs", div_rem_pairs::run).aliases(&["divisions"]),
     Pass::new("unpin", unpin::run).required(),

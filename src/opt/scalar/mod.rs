@@ -9,6 +9,7 @@ pub mod like_terms;
 pub mod range_propagation;
 pub mod reassociate;
 pub mod scalar_replacement;
+pub mod short_circuit;
 pub mod stack_allocation;
 pub mod store_sinking;
 pub mod unpin;
