@@ -19,6 +19,7 @@ use self::pass::Pass;
 use self::scalar::*;
 
 const PASSES: &[Pass] = &[
+    Pass::new("dead-calls", dead_calls::run).leaves_no_redundancy(),
     Pass::new("short-circuit", short_circuit::run).leaves_no_redundancy(),
     Pass::new("jump-threading", jump_threading::run)
         .aliases(&["thread", "thread-again"])

@@ -4,6 +4,7 @@
 
 use super::alias::Regions;
 use super::call_graph::CallGraph;
+use super::evolution::loops_end;
 use crate::ir::{Definition, Flags, Function, Helper, Inst, Module, Op, Region, Routine, Symbol, SymbolId};
 
 #[derive(Clone, Copy, Default)]
@@ -14,22 +15,36 @@ pub struct Effect {
     pub is_observable: bool,
     /// Whether it takes memory from the heap that is never freed.
     pub allocates: bool,
+    /// Whether it may end in a run-time error, or never.
+    pub may_not_return: bool,
 }
 
 impl Effect {
     /// The runtime reads the arrays that it is handed, and writes only memory that it has just made.
-    const RUNTIME: Self = Self { reads: Regions::SHARED, writes: Regions::NONE, is_observable: true, allocates: false };
+    const RUNTIME: Self = Self {
+        reads: Regions::SHARED,
+        writes: Regions::NONE,
+        is_observable: true,
+        allocates: false,
+        may_not_return: true,
+    };
 
     fn include(&mut self, other: Self) {
         self.reads |= other.reads;
         self.writes |= other.writes;
         self.is_observable |= other.is_observable;
         self.allocates |= other.allocates;
+        self.may_not_return |= other.may_not_return;
     }
 
     /// Whether the result depends only on the arguments and on the memory that is read.
     pub fn is_pure(self) -> bool {
         !self.is_observable && self.writes == Regions::NONE
+    }
+
+    /// Whether nothing but the result tells that it was done.
+    pub fn is_optional(self) -> bool {
+        self.is_pure() && !self.may_not_return
     }
 }
 
@@ -78,13 +93,16 @@ impl Effects {
             // A caller cannot see the arrays of a callee.
             let visible = Regions::SHARED | exposed;
             (all.reads, all.writes) = (all.reads & visible, all.writes & visible);
+            let is_recursive = component.len() > 1 || graph.callees[component[0]].contains(&component[0]);
+            // Trip counts are costly, so they are asked for only where the answer matters.
+            all.may_not_return =
+                is_recursive || !all.is_optional() || !functions.get(component[0]).is_some_and(loops_end);
             for &node in component {
                 of_nodes[node] = all;
                 match functions.get(node) {
                     Some(function) => {
                         effects.of_symbols[function.symbol.index()] = all;
-                        effects.is_recursive[function.symbol.index()] =
-                            component.len() > 1 || graph.callees[node].contains(&node);
+                        effects.is_recursive[function.symbol.index()] = is_recursive;
                     }
                     None if node == graph.foreign() => effects.foreign = all,
                     None => effects.indirect = all,
@@ -115,6 +133,7 @@ impl Effects {
             Op::Store if inst.region == Region::IMMUTABLE => nothing,
             Op::Store | Op::MaskedStore => Effect { writes: Regions::of(inst.region), ..nothing },
             Op::Allocate => Effect { is_observable: true, allocates: true, ..nothing },
+            Op::Check | Op::Fail => Effect { may_not_return: true, ..nothing },
             Op::Call => self.of_call(function, inst),
             _ => nothing,
         }

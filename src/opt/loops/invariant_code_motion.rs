@@ -39,12 +39,18 @@ fn choose(function: &Function, facts: &Facts, id: LoopId, writes: Regions, moved
             _ if state.is_leaving => false,
             Op::Load if writes.contains(inst.region) => false,
             Op::Store => false,
+            Op::Call => {
+                let effect = facts.effects.of(function, inst);
+                state.is_certain && effect.is_pure() && effect.reads & writes == Regions::NONE
+            }
             _ => is_permitted || elements.is_some(),
         };
         let is_wanted =
             (state.is_on_every_iteration || around.insts().len() <= SMALL_LOOP) && chosen.len() < MOST_MOVED;
-        let is_invariant = |&operand: &Value| is_outside(function, around, operand) || moved[operand.index()];
-        if !moved[value.index()] && is_possible && is_wanted && inst.operands().iter().all(is_invariant) {
+        let is_invariant = |operand: Value| is_outside(function, around, operand) || moved[operand.index()];
+        let arguments = if inst.op == Op::Call { function.list(inst) } else { &[] };
+        let mut operands = inst.operands().into_iter().chain(arguments.iter().copied());
+        if !moved[value.index()] && is_possible && is_wanted && operands.all(is_invariant) {
             moved[value.index()] = true;
             chosen.push(Hoisted { value, elements });
         }

@@ -1,5 +1,6 @@
 //! The passes that do not care whether the code is in a loop.
 
+pub mod dead_calls;
 pub mod dead_stores;
 pub mod div_rem_pairs;
 pub mod heap_reuse;
