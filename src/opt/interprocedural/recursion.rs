@@ -104,3 +104,41 @@ impl Changes for Head<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ir::{Cond, Inlined, Inst, SymbolId, Test, Type, Writer};
+    use crate::opt::rewrite::inlining::MOST_ORIGINS;
+    use crate::source::Span;
+
+    /// `void f(int n) { if (n > 0) { f(n); } }`, with the records of so many inlined calls.
+    fn recursive(origins: usize) -> Function {
+        let mut writer = Writer::default();
+        writer.begin(SymbolId(0), Span::default());
+        let (n, labels) = (writer.numbered(Op::Param, Type::I64, 0), [writer.label(), writer.label()]);
+        writer.branch(Test::new(Cond::Le, Type::I64, n, Value::ZERO), labels.map(|label| (label, 0)));
+        for label in labels {
+            writer.bind(label, &mut Vec::new());
+            if label == labels[1] {
+                let callee = writer.address(SymbolId(0));
+                writer.emit_with_list(Inst::unary(Op::Call, Type::I64, callee), &[n]);
+            }
+            writer.leave(Inst::unary(Op::Return, Type::I64, Value::ZERO));
+        }
+        writer.finish();
+        Function { inlined: vec![Inlined { callee: SymbolId(0), position: 0, origin: 0 }; origins], ..writer.function }
+    }
+
+    #[test]
+    fn no_copy_is_made_past_the_limit_on_origins() {
+        let body = recursive(100);
+        for step in [unfold, test_base_cases_first] {
+            for (origins, added) in [(MOST_ORIGINS - 101, 101), (MOST_ORIGINS - 100, 0)] {
+                let (function, mut rewriter) = (recursive(origins), Rewriter::default());
+                step(&function, &body, &mut Allowance::for_program(&[]), &mut rewriter);
+                assert_eq!(rewriter.writer.function.inlined.len(), origins + added);
+            }
+        }
+    }
+}
