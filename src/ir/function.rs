@@ -165,6 +165,16 @@ impl Function {
         leading.filter(|&index| self.insts[index].op == Op::Phi).map(Value::of)
     }
 
+    /// The parameters that are in use.
+    pub fn parameters(&self) -> impl Iterator<Item = Value> + '_ {
+        let leading = (0..self.insts.len()).map(Value::of).take_while(|&value| self[value].op <= Op::Param);
+        leading.filter(|&value| self[value].op == Op::Param)
+    }
+
+    pub fn is_parameter(&self, value: Value, number: usize) -> bool {
+        self.defined_by(value, Op::Param).is_some_and(|parameter| parameter.number() as usize == number)
+    }
+
     pub fn list(&self, inst: &Inst) -> &[Value] {
         &self.lists[inst.list()]
     }

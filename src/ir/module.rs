@@ -47,6 +47,8 @@ impl Helper {
         "decafc_detect_avx2",
     ];
 
+    pub const COUNT: usize = Self::NAMES.len();
+
     /// The helper that `symbol` is, if it writes memory that the program can see.
     pub fn of(symbol: SymbolId) -> Option<Self> {
         let writers = [Self::AcquireArray, Self::ReleaseArrays, Self::Clear, Self::Fill, Self::Copy];
@@ -71,13 +73,15 @@ pub enum Routine {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Linkage {
     Private,
+    /// Private, and made by the optimiser from the function whose name it has.
+    Copy,
     /// Called from outside, by the C library, the runtime or the user's own code.
     Entry,
     Exported,
 }
 
 /// Eight bytes of initialised data.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Cell {
     Integer(i64),
     Address(SymbolId),

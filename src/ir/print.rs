@@ -2,11 +2,16 @@
 
 use std::fmt::Write;
 
-use super::{BlockId, Cell, Definition, Flags, Function, Inst, Module, Op, SymbolId, Value};
+use super::{BlockId, Cell, Definition, Flags, Function, Helper, Inst, Linkage, Module, Op, SymbolId, Value};
 
 fn symbol_name(module: &Module, symbol: SymbolId) -> String {
+    // Counted from the program's own first symbol.
+    let number = || symbol.index() - Helper::COUNT;
     match module[symbol].name {
-        "" => format!("@{}", symbol.0),
+        "" => format!("@{}", number()),
+        name if matches!(module[symbol].definition, Definition::Function(Linkage::Copy)) => {
+            format!("@{name}.{}", number())
+        }
         name => format!("@{name}"),
     }
 }

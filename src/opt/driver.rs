@@ -34,7 +34,7 @@ pub fn check_last_pass(pass: &str, options: &Options) -> Result<(), String> {
 
 /// Gives the functions that are still needed, in their order.
 pub fn optimize(
-    module: &Module,
+    module: &mut Module,
     mut functions: Vec<Function>,
     options: &Options,
     timings: &mut Timings,
@@ -51,7 +51,7 @@ pub fn optimize(
         timings.lap(Stage::Optimize);
     });
     let mut functions = optimized.into_iter().flatten().collect();
-    CallGraph::prune(module, &mut functions);
+    CallGraph::prune(facts.module, &mut functions);
     functions
 }
 

@@ -77,7 +77,7 @@ fn translate(
     let code = if options.level == Level::O2 || options.output.shows_ir() {
         let mut functions = batches.lower(&mut program, timings)?;
         if options.level == Level::O2 {
-            functions = opt::optimize(&program.module, functions, options, timings);
+            functions = opt::optimize(&mut program.module, functions, options, timings);
         }
         if options.output.shows_ir() {
             return Ok(listing::of_ir(&program.module, functions, source, options.output));

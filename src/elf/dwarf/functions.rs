@@ -13,7 +13,8 @@ impl<'a> Describer<'a> {
     pub(super) fn function(&mut self, function: Placed<'a>) {
         let entry = self.declare(dw::DW_TAG_subprogram, function.symbol);
         let is_entry = self.module.entry.is_some_and(|entry| entry.function == function.symbol);
-        let is_private = matches!(self.module[function.symbol].definition, Definition::Function(Linkage::Private));
+        let is_private =
+            matches!(self.module[function.symbol].definition, Definition::Function(Linkage::Private | Linkage::Copy));
         let flags =
             [(dw::DW_AT_prototyped, true), (dw::DW_AT_external, !is_private), (dw::DW_AT_main_subprogram, is_entry)];
         let flags =

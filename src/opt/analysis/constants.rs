@@ -14,7 +14,7 @@ pub struct Constants {
     parameters: FxHashMap<(SymbolId, u32), Option<Cell>>,
 }
 
-fn known(function: &Function, value: Value) -> Option<Cell> {
+pub fn known(function: &Function, value: Value) -> Option<Cell> {
     let text = || function.defined_by(value, Op::Text).map(|text| Cell::Text(text.number()));
     function.constant(value).map(Cell::Integer).or_else(|| function.symbol_at(value).map(Cell::Address)).or_else(text)
 }
@@ -77,8 +77,7 @@ impl Constants {
                 |&callee: &SymbolId| graph.index(callee).is_some_and(|index| !graph.has_unseen_callers[index]);
             let Some(callee) = caller.symbol_at(call.callee()).filter(is_closed) else { continue };
             for (&argument, number) in caller.list(call).iter().zip(0..) {
-                let is_passed_on = caller.defined_by(argument, Op::Param).is_some_and(|own| own.number() == number);
-                if !(is_passed_on && callee == caller.symbol) {
+                if !(caller.is_parameter(argument, number as usize) && callee == caller.symbol) {
                     let value = known(caller, argument);
                     let all = self.parameters.entry((callee, number)).or_insert(value);
                     *all = value.filter(|_| *all == value);

@@ -61,10 +61,12 @@ impl<'a> Inliner<'a> {
         self.summaries[index] = Summary::of(function);
     }
 
-    /// Whether a function still calls something small, or something that may turn out to be.
+    /// Whether a function still calls itself, something small, or something that may turn out to be.
     pub fn is_promising(&self, caller: usize) -> bool {
         let is_small = |callee: usize| self.summaries.get(callee).is_some_and(|callee| callee.size <= SMALL);
-        self.graph.callees[caller].iter().any(|&callee| callee == self.graph.indirect() || is_small(callee))
+        self.graph.callees[caller]
+            .iter()
+            .any(|&callee| [caller, self.graph.indirect()].contains(&callee) || is_small(callee))
     }
 
     /// Writes `caller` with the chosen callees in it, if there are any.

@@ -29,8 +29,7 @@ pub fn run(function: &Function, rewriter: &mut Rewriter) -> bool {
     let (op, ty) = (first.pending.map_or(Op::Add, |(op, _)| op), function[first.call].ty);
     tails.iter_mut().for_each(|tail| *tail = tail.filter(|tail| tail.pending.is_none_or(|(own, _)| own == op)));
 
-    let parameters: Vec<_> =
-        (0..function.insts.len()).map(Value::of).filter(|&value| function[value].op == Op::Param).collect();
+    let parameters = function.parameters().collect();
     let mut copier = rewriter.begin(function);
     let identity = if op == Op::Mul { Value::ONE } else { Value::ZERO };
     let [next, again, done] = [(); 3].map(|()| copier.writer().label());

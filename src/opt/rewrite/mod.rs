@@ -3,6 +3,7 @@
 //! No pass edits control flow in place. It copies the function with a [`Copier`], changing what it wants on the way,
 //! and the folding writer cleans up behind it.
 
+pub mod additions;
 pub mod budget;
 mod changes;
 mod copier;
