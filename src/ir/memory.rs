@@ -9,7 +9,7 @@ pub struct Region(pub u8);
 impl Region {
     /// Written once, straight after it is allocated.
     pub const IMMUTABLE: Self = Self(0);
-    /// What the runtime reads to place the errors of its own functions.
+    /// What the runtime reads to place the errors of its own functions, and the optimiser's tables.
     pub const RUNTIME: Self = Self(1);
     const FIRST_SHARED: u32 = 2;
     const FIRST_LOCAL: u32 = 192;

@@ -11,6 +11,7 @@ pub mod evolution;
 pub mod interval;
 pub mod invariants;
 pub mod loop_flow;
+pub mod paths;
 pub mod ranges;
 pub mod reductions;
 pub mod references;

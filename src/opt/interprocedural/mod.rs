@@ -1,6 +1,7 @@
 //! The passes that need the whole program in view, and the order in which each function goes through them.
 
 mod inline;
+mod memoization;
 mod recursion;
 mod specialization;
 mod tail_calls;
@@ -30,7 +31,7 @@ pub fn run<'a>(module: &'a mut Module, functions: &mut Vec<Function>, assumes_av
     BottomUp::run(functions, knowledge, module, Round::First, &mut rewriter);
 
     knowledge = Knowledge::gather(module, functions).with_constants(module, functions);
-    for pass in [specialization::run] {
+    for pass in [specialization::run, memoization::run] {
         let (mut additions, (graph, facts)) = (Additions::to(module), knowledge.lend(module));
         pass(functions, &graph, &facts, &mut additions, &mut rewriter);
         knowledge = Knowledge { graph, effects: facts.effects, constants: facts.constants };

@@ -10,6 +10,7 @@
 use crate::ir::{BlockId, Cond, Dominators, Function, Helper, Inst, LoopId, Op, Test, Type, Value};
 use crate::opt::analysis::Facts;
 use crate::opt::analysis::escape::{for_each_source, small_allocation};
+use crate::opt::analysis::paths::start_of_all;
 use crate::opt::analysis::references::References;
 use crate::opt::rewrite::{Changes, Copier, Rewriter};
 
@@ -81,16 +82,7 @@ struct Call {
 
 impl Call {
     fn new(function: &Function, sites: &[BlockId]) -> Self {
-        let dominators = Dominators::new(function);
-        let mut candidates = function.block_ids().filter(|&block| function[block].in_loop.is_none());
-        let mut first = BlockId(0);
-        // Each test for all the sites would make this quadratic, and a function's early returns come early.
-        for block in candidates.by_ref().take(MOST_LOOPS) {
-            if sites.iter().all(|&site| dominators.dominates(block, site)) {
-                first = block;
-            }
-        }
-        Self { dominators, first, mark: Value::ZERO }
+        Self { dominators: Dominators::new(function), first: start_of_all(function, sites), mark: Value::ZERO }
     }
 }
 
