@@ -65,6 +65,12 @@ HIDDEN uintptr_t decafc_heap_release(uintptr_t mark) {
     return decafc_heap_next;
 }
 
+/* The linker has left room for the whole of the huge pages at both ends. */
+HIDDEN void decafc_use_huge_pages(uintptr_t start, size_t bytes) {
+    uintptr_t first = start & -(uintptr_t)HUGE_PAGE, end = (start + bytes + HUGE_PAGE - 1) & -(uintptr_t)HUGE_PAGE;
+    madvise((void *)first, end - first, MADV_HUGEPAGE);
+}
+
 void *decafc_allocate(size_t bytes, site where) {
     bytes = (bytes + 7) & ~(size_t)7;
     if (decafc_heap_next + bytes > decafc_heap_limit) {

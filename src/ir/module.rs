@@ -20,6 +20,7 @@ pub enum Helper {
     HeapLimit,
     HeapRefill,
     HeapRelease,
+    UseHugePages,
     CallSite,
     AcquireArray,
     ReleaseArrays,
@@ -31,12 +32,13 @@ pub enum Helper {
 }
 
 impl Helper {
-    const NAMES: [&str; 13] = [
+    const NAMES: [&str; 14] = [
         "decafc_fail",
         "decafc_heap_next",
         "decafc_heap_limit",
         "decafc_heap_refill",
         "decafc_heap_release",
+        "decafc_use_huge_pages",
         "decafc_call_site",
         "decafc_acquire_array",
         "decafc_release_arrays",
@@ -170,6 +172,8 @@ pub struct Module<'a> {
     pub entry: Option<Entry>,
     /// The exit status after each kind of [`super::Trap`].
     pub trap_statuses: [u8; 4],
+    /// How many spare bytes lie before the zeroed data, and after it.
+    pub zeroed_margin: u64,
     near_bytes: u64,
 }
 
@@ -188,6 +192,7 @@ impl<'a> Module<'a> {
             routines: Vec::new(),
             entry: None,
             trap_statuses,
+            zeroed_margin: 0,
             near_bytes: 0,
         }
     }

@@ -38,7 +38,9 @@ pub fn link<'a>(
     linker.place_strings(&module.strings);
     runs.for_each(|code| linker.place_code(code));
     linker.image.strings.sort_by_key(|&(position, _)| position);
+    linker.place_margin();
     linker.place_data();
+    linker.place_margin();
     linker.resolve_the_rest(source, module.entry.is_some() && options.output == options::Output::Object);
     linker.relocate_data();
     linker.eh_frame.finish(&mut linker.image);
@@ -77,6 +79,10 @@ impl<'a> Linker<'a> {
             let rules = &code.unwind[function.unwind.start as usize..function.unwind.end as usize];
             self.eh_frame.add(place.offset, size, rules);
         }
+    }
+
+    fn place_margin(&mut self) {
+        self.image.reserve(Section::Zeroed, self.module.zeroed_margin, 1);
     }
 
     fn place_data(&mut self) {

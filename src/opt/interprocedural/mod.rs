@@ -1,5 +1,6 @@
 //! The passes that need the whole program in view, and the order in which each function goes through them.
 
+mod huge_pages;
 mod inline;
 mod memoization;
 mod recursion;
@@ -31,6 +32,7 @@ pub fn run<'a>(module: &'a mut Module, functions: &mut Vec<Function>, assumes_av
     BottomUp::run(functions, knowledge, module, Round::First, &mut rewriter);
 
     knowledge = Knowledge::gather(module, functions).with_constants(module, functions);
+    huge_pages::run(module, functions, &knowledge.graph, &mut rewriter);
     for pass in [specialization::run, memoization::run] {
         let (mut additions, (graph, facts)) = (Additions::to(module), knowledge.lend(module));
         pass(functions, &graph, &facts, &mut additions, &mut rewriter);
