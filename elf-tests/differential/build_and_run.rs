@@ -2,19 +2,17 @@
 
 use std::cell::RefCell;
 use std::io::{self, ErrorKind, Read, Write};
-use std::num::NonZeroUsize;
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::Path;
 use std::process::{Child, Command, ExitStatus};
 use std::sync::{Once, mpsc};
 use std::time::Duration;
-use std::{fmt, fs, panic, ptr, thread};
+use std::{fs, panic, ptr, thread};
 
-use decafc::{Level, Options, Output};
+use decafc::{Options, Output};
 use tempfile::TempDir;
 
 use crate::failure::{Failure, Kind};
-use crate::tree::Program;
 
 /// A thousand times what a compilation takes, so that a busy machine is not mistaken for a hang.
 const COMPILE_TIMEOUT: Duration = Duration::from_secs(20);
@@ -31,52 +29,6 @@ pub fn decafc(source: &str, options: &Options) -> Result<Vec<u8>, String> {
     decafc::compile(source.as_bytes(), options).map_err(|error| error.to_string())
 }
 
-/// One way to build a program.
-#[derive(Clone, Copy)]
-pub struct Build {
-    pub level: Level,
-    pub output: Output,
-    pub few_registers: bool,
-    pub debug_info: bool,
-}
-
-impl Build {
-    /// Every level, and what else it is this turn for. Linking takes longer than all the rest, so its turn is rare.
-    pub fn all_for(turn: u64) -> Vec<Self> {
-        const LEVELS: [Level; 3] = [Level::O0, Level::O1, Level::O2];
-        const TURNS_A_LINK: u64 = 16;
-        let plain = |level| Self { level, output: Output::Executable, few_registers: false, debug_info: false };
-        let mut builds = LEVELS.map(plain).to_vec();
-        builds[(turn % 3) as usize].debug_info = turn.is_multiple_of(5);
-        builds.push(Self { few_registers: true, ..plain(LEVELS[1 + (turn % 2) as usize]) });
-        if turn.is_multiple_of(TURNS_A_LINK) {
-            builds.push(Self { output: Output::Object, ..plain(LEVELS[(turn % 3) as usize]) });
-        }
-        builds
-    }
-
-    pub fn options(self, program: &Program) -> Options {
-        let mut options = Options::new(format!("random.{}", program.dialect.extension));
-        options.language = Some(program.dialect.language);
-        options.bounds_checks = program.bounds_checks;
-        options.level = self.level;
-        options.output = self.output;
-        options.few_registers = self.few_registers;
-        options.debug_info = self.debug_info;
-        options.threads = Some(NonZeroUsize::MIN);
-        options
-    }
-}
-
-impl fmt::Display for Build {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let debug_info = if self.debug_info { " -g" } else { "" };
-        let output = if self.output == Output::Object { ", linked by cc" } else { "" };
-        let registers = if self.few_registers { ", with few registers" } else { "" };
-        write!(f, "-{:?}{debug_info}{output}{registers}", self.level)
-    }
-}
-
 /// What a program did.
 pub struct Run {
     /// Stdout and stderr together, which shows whether the output was flushed before an error was printed.
@@ -84,31 +36,20 @@ pub struct Run {
     pub status: ExitStatus,
 }
 
-/// A compiler, and a folder for one thread's files.
-pub struct Workbench {
-    compiler: Compiler,
-    folder: TempDir,
-}
-
-impl Workbench {
-    pub fn new(compiler: Compiler) -> Self {
-        Self { compiler, folder: TempDir::new().expect("a temporary folder can be made") }
+pub fn build_and_run(compiler: Compiler, source: &str, options: &Options) -> Result<Run, Failure> {
+    thread_local!(static FOLDER: TempDir = TempDir::new().expect("a temporary folder can be made"));
+    let bytes = compile(compiler, source.to_owned(), options.clone())?;
+    let executable = FOLDER.with(|folder| folder.path().join("program"));
+    if options.output == Output::Object {
+        let object = executable.with_extension("o");
+        fs::write(&object, bytes).expect("the object can be written");
+        link(&object, &executable)?;
+    } else {
+        write_executable(&executable, &bytes).expect("the executable can be written");
     }
-
-    pub fn build_and_run(&self, source: &str, options: &Options) -> Result<Run, Failure> {
-        let bytes = compile(self.compiler, source.to_owned(), options.clone())?;
-        let executable = self.folder.path().join("program");
-        if options.output == Output::Object {
-            let object = executable.with_extension("o");
-            fs::write(&object, bytes).expect("the object can be written");
-            link(&object, &executable)?;
-        } else {
-            write_executable(&executable, &bytes).expect("the executable can be written");
-        }
-        let run = run(&executable);
-        fs::remove_file(&executable).expect("the executable can be removed");
-        run.map_err(|error| Failure::new(Kind::NotRunnable, error))
-    }
+    let run = run(&executable);
+    fs::remove_file(&executable).expect("the executable can be removed");
+    run.map_err(|error| Failure::new(Kind::NotRunnable, error))
 }
 
 /// Compiles on another thread, which is left behind if it hangs.

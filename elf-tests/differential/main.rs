@@ -1,4 +1,4 @@
-//! Differential testing: random programs in all four languages must do what an independent evaluator predicts,
+//! Differential testing: random programs in every language must do what an independent evaluator predicts,
 //! however they are built.
 //!
 //! ```text
@@ -9,13 +9,14 @@
 //! `cargo test` tries a few hundred seeds. For a long run, or for one seed again:
 //!
 //! ```text
-//! DECAFC_PROGRAMS=100000 cargo test --release --test differential random
+//! DECAFC_PROGRAMS=100000 cargo test --profile campaign --test differential random
 //! DECAFC_SEED=1234 DECAFC_PROGRAMS=1 cargo test --test differential random
 //! ```
 //!
-//! Only a build without `--release` also runs the IR verifier and the allocation checker. Reproducers are written to
-//! `target/tmp/differential/`, in the form that `elf-tests/programs/` takes.
+//! That profile is optimised, but unlike `--release` it keeps the IR verifier and the allocation checker. Reproducers
+//! are written to `target/tmp/differential/`, in the form that `elf-tests/programs/` takes.
 
+mod build;
 mod build_and_run;
 mod campaign;
 mod case;
@@ -24,11 +25,13 @@ mod self_tests;
 
 /// The programs and their predictions come from the code of `decafc-stress`.
 #[path = "../../src/bin/decafc-stress"]
-#[allow(dead_code, unused_imports, reason = "some of it serves only the command")]
+#[allow(dead_code, reason = "some of it serves only the command")]
 mod stress {
     pub mod dialect;
+    pub mod disguise;
     pub mod evaluate;
     pub mod generate;
+    pub mod parallel;
     pub mod print;
     pub mod shrink;
     pub mod tree;
@@ -40,7 +43,7 @@ use std::{env, fs};
 
 use campaign::Finding;
 use libtest_mimic::{Arguments, Failed, Trial};
-use stress::{dialect, evaluate, generate, print, shrink, tree};
+use stress::{dialect, disguise, evaluate, generate, parallel, print, shrink, tree};
 
 const QUICK_PROGRAMS: u64 = 400;
 /// More are usually the same few faults again.

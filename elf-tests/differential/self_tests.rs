@@ -5,9 +5,9 @@ use std::os::unix::process::ExitStatusExt;
 use decafc::{Options, Output};
 use libtest_mimic::Trial;
 
-use crate::build_and_run::{Compiler, Workbench, decafc};
-use crate::campaign::{LANGUAGES, program_of, try_seed};
-use crate::evaluate::predict;
+use crate::build_and_run::{Compiler, build_and_run, decafc};
+use crate::campaign::{try_seed, with_case};
+use crate::dialect::DIALECTS;
 use crate::failure::Kind;
 
 /// Generated programs have some hundreds.
@@ -22,7 +22,7 @@ struct PlantedFault {
 }
 
 /// One for each language.
-const FAULTS: [PlantedFault; LANGUAGES.len()] = [
+const FAULTS: [PlantedFault; DIALECTS.len()] = [
     PlantedFault {
         name: "a_wrong_operator",
         compiler: |source, options| decafc(&source.replace(" * 31", " + 31"), options),
@@ -40,6 +40,22 @@ const FAULTS: [PlantedFault; LANGUAGES.len()] = [
         compiler: |source, options| decafc(&source.replace("while", "until"), options),
         is_expected: |kind| *kind == Kind::Refused,
         trigger: "while",
+    },
+    PlantedFault {
+        name: "a_missing_sanitizer",
+        compiler: |source, options| {
+            let mut options = options.clone();
+            options.sanitize.clear();
+            decafc(source, &options)
+        },
+        is_expected: |kind| *kind == Kind::WrongError,
+        trigger: "--sanitize",
+    },
+    PlantedFault {
+        name: "a_wrong_shift",
+        compiler: |source, options| decafc(&source.replace(">>>", ">>"), options),
+        is_expected: |kind| matches!(kind, Kind::WrongOutput | Kind::WrongStatus),
+        trigger: ">>>",
     },
     PlantedFault {
         name: "a_panic_with_few_registers",
@@ -60,7 +76,7 @@ pub fn trials() -> Vec<Trial> {
         trial("an_endless_program_is_stopped".into(), an_endless_program_is_stopped),
     ];
     for (first_seed, fault) in (0..).zip(FAULTS) {
-        let name = format!("catches_{}_in_{}", fault.name, LANGUAGES[first_seed as usize]);
+        let name = format!("catches_{}_in_{}", fault.name, DIALECTS[first_seed as usize].name);
         trials.push(trial(name, move || is_caught_and_shrunk(&fault, first_seed)));
     }
     trials
@@ -74,18 +90,17 @@ fn trial(name: String, test: impl FnOnce() + Send + 'static) -> Trial {
 }
 
 fn is_caught_and_shrunk(fault: &PlantedFault, first_seed: u64) {
-    let workbench = Workbench::new(fault.compiler);
-    let mut seeds = (first_seed..400).step_by(LANGUAGES.len());
-    let finding = seeds.find_map(|seed| try_seed(seed, &workbench)).expect("the fault is caught");
+    let mut seeds = (first_seed..1000).step_by(DIALECTS.len());
+    let finding = seeds.find_map(|seed| try_seed(seed, fault.compiler)).expect("the fault is caught");
     assert!((fault.is_expected)(&finding.failure.kind), "{:?}: {}", finding.failure.kind, finding.failure.detail);
     assert!(finding.reproducer.contains(fault.trigger), "{}", finding.reproducer);
     assert!(finding.reproducer.lines().count() <= MOST_LINES_WHEN_SHRUNK, "{}", finding.reproducer);
-    assert!(try_seed(finding.seed, &Workbench::new(decafc)).is_none(), "the seed fails without the fault too");
+    assert!(try_seed(finding.seed, decafc).is_none(), "the seed fails without the fault too");
 }
 
 /// With too few, the checks go untested. With too many, the code after them does.
 fn a_modest_share_fail_a_check() {
-    let fails_a_check = |seed: &u64| predict(&program_of(*seed)).is_some_and(|prediction| prediction.error.is_some());
+    let fails_a_check = |seed: &u64| with_case(*seed, |case| case.prediction.error.is_some());
     let percent = (0..300).filter(fails_a_check).count() / 3;
     assert!((4..=20).contains(&percent), "{percent}% of programs fail a check");
 }
@@ -93,6 +108,6 @@ fn a_modest_share_fail_a_check() {
 fn an_endless_program_is_stopped() {
     let mut options = Options::new("endless.dcf");
     options.output = Output::Executable;
-    let run = Workbench::new(decafc).build_and_run("void main() { while (true) {} }", &options);
+    let run = build_and_run(decafc, "void main() { while (true) {} }", &options);
     assert_eq!(run.ok().and_then(|run| run.status.signal()), Some(libc::SIGKILL));
 }

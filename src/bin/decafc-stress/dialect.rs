@@ -45,6 +45,8 @@ pub struct Guarantees {
 /// The abilities and rules of one language.
 pub struct Dialect {
     pub language: Language,
+    /// What `--lang` calls it.
+    pub name: &'static str,
     pub extension: &'static str,
     /// `int` first, the widest last.
     pub integers: &'static [Type],
@@ -65,6 +67,11 @@ pub struct Dialect {
     pub has_structs: bool,
     pub main_has_result: bool,
     pub calls_later_functions: bool,
+    pub has_characters: bool,
+    /// Whether the step of a `for` loop may be an assignment that is not compound.
+    pub has_plain_for_step: bool,
+    /// Whether a local may have the name of a parameter, or of a local of an outer block.
+    pub locals_hide_locals: bool,
     pub short_circuits: bool,
     pub remainder_follows_divisor: bool,
     pub clears_local_arrays: bool,
@@ -79,13 +86,7 @@ pub struct Dialect {
 
 impl Dialect {
     pub fn of(language: Language) -> &'static Self {
-        match language {
-            Language::Mit25 => &MIT25,
-            Language::Mit18 => &MIT18,
-            Language::Sfu => &SFU,
-            Language::Oat => &OAT,
-            _ => unreachable!("{language} has no generator"),
-        }
+        DIALECTS.into_iter().find(|dialect| dialect.language == language).expect("each language has a dialect")
     }
 
     pub fn int(&self) -> Type {
@@ -101,8 +102,11 @@ impl Dialect {
     }
 }
 
+pub const DIALECTS: [&Dialect; 6] = [&MIT25, &MIT18, &SFU, &SFU21, &OAT, &OAT1];
+
 const MIT25: Dialect = Dialect {
     language: Language::Mit25,
+    name: "mit25",
     extension: "dcf",
     integers: &[Type::I32, Type::I64],
     arithmetic: &[Add, Subtract, Multiply, Divide, Remainder],
@@ -117,6 +121,9 @@ const MIT25: Dialect = Dialect {
     has_structs: false,
     main_has_result: false,
     calls_later_functions: false,
+    has_characters: true,
+    has_plain_for_step: true,
+    locals_hide_locals: true,
     short_circuits: true,
     remainder_follows_divisor: false,
     clears_local_arrays: false,
@@ -139,9 +146,11 @@ const MIT25: Dialect = Dialect {
 
 const MIT18: Dialect = Dialect {
     language: Language::Mit18,
+    name: "mit18",
     integers: &[Type::I64],
     compound_assignments: &[Add, Subtract],
     has_conditional: true,
+    has_plain_for_step: false,
     clears_local_arrays: true,
     always_checks_indices: true,
     falling_off: FallingOff::Fails(254),
@@ -158,6 +167,7 @@ const MIT18: Dialect = Dialect {
 
 const SFU: Dialect = Dialect {
     language: Language::Sfu,
+    name: "sfu",
     extension: "decaf",
     integers: &[Type::I32],
     arithmetic: &[Add, Subtract, Multiply, Divide, Remainder, ShiftLeft, ShiftRight],
@@ -185,8 +195,11 @@ const SFU: Dialect = Dialect {
     ..MIT25
 };
 
+const SFU21: Dialect = Dialect { language: Language::Sfu21, name: "sfu21", remainder_follows_divisor: false, ..SFU };
+
 const OAT: Dialect = Dialect {
     language: Language::Oat,
+    name: "oat",
     extension: "oat",
     integers: &[Type::I64],
     arithmetic: &[Add, Subtract, Multiply, ShiftLeft, ShiftRight, ShiftRightSigned, BitAnd, BitOr],
@@ -201,6 +214,9 @@ const OAT: Dialect = Dialect {
     has_structs: true,
     main_has_result: true,
     calls_later_functions: true,
+    has_characters: false,
+    has_plain_for_step: true,
+    locals_hide_locals: false,
     short_circuits: false,
     remainder_follows_divisor: false,
     clears_local_arrays: true,
@@ -215,4 +231,14 @@ const OAT: Dialect = Dialect {
         logical_shift: true,
         ..SFU.guarantees
     },
+};
+
+/// Only what its specification has, which is a part of version 2.
+const OAT1: Dialect = Dialect {
+    language: Language::Oat1,
+    name: "oat1",
+    has_length: false,
+    has_structs: false,
+    guarantees: Guarantees { index_check: false, ..OAT.guarantees },
+    ..OAT
 };

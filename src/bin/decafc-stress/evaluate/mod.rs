@@ -33,6 +33,7 @@ pub struct Prediction<'p> {
 pub struct RuntimeError<'p> {
     status: u8,
     /// The statement whose line the message names, where the languages' rules settle that.
+    #[allow(dead_code, reason = "only the differential tests use it")]
     pub statement: Option<&'p Statement>,
 }
 
@@ -50,16 +51,12 @@ pub struct Evaluation<'p> {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Watch {
     /// The first reliance on each ruling but [`Ruling::Order`], which costs next to nothing.
+    #[allow(dead_code, reason = "only the differential tests use it")]
     FirstReliances,
     /// Each place that relies on any ruling.
     Audit,
     /// [`Evaluation::trace`].
     Trace,
-}
-
-/// `None` if the program is unfit to test with.
-pub fn predict(program: &Program) -> Option<Prediction<'_>> {
-    evaluate(program, Watch::FirstReliances).prediction
 }
 
 pub fn evaluate(program: &Program, watch: Watch) -> Evaluation<'_> {

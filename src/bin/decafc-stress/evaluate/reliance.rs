@@ -34,6 +34,7 @@ pub struct Reliance<'p> {
     /// The operation, or the place that an assignment updates.
     pub expr: Option<&'p Expr>,
     /// The bytes of output that came before.
+    #[allow(dead_code, reason = "only the differential tests use it")]
     pub printed: usize,
 }
 

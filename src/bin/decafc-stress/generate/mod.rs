@@ -22,7 +22,7 @@ mod references;
 mod scope;
 mod statements;
 
-use std::mem;
+use std::{iter, mem};
 
 use calls::Callee;
 use decafc::Language;
@@ -30,41 +30,27 @@ use dice::Dice;
 use scope::Binding;
 
 use crate::dialect::Dialect;
-use crate::evaluate::predict;
 use crate::tree::{Block, Declaration, Expr, Program, Statement, Type};
 
 /// The size of a program for testing decafc itself, and the most that a portable one can be asked to have.
 pub const FULL_SIZE: u32 = 100;
 
-/// A program that may rely on all of decafc's rulings.
-///
-/// The same arguments always give the same program, and [`predict`] always has an answer for it.
-pub fn generate(language: Language, seed: u64) -> Program {
-    first_fit(language, seed, Style { size: FULL_SIZE.into(), is_portable: false })
-}
-
-/// Like [`generate`], but steers clear of most that a course's specification leaves open. It does not promise to.
-///
-/// At `size` 0 the program has about ten lines, and at [`FULL_SIZE`] some hundreds.
-pub fn generate_portable(language: Language, seed: u64, size: u32) -> Program {
-    first_fit(language, seed, Style { size: size.min(FULL_SIZE).into(), is_portable: true })
-}
-
-fn first_fit(language: Language, seed: u64, style: Style) -> Program {
+/// Legal programs without end, the same for the same arguments. Only the evaluator can tell which are fit to test with.
+pub fn drafts(language: Language, seed: u64, style: Style) -> impl Iterator<Item = Program> {
     let seeds = Dice::new(seed);
-    loop {
+    iter::repeat_with(move || {
         let program = Generator::new(Dialect::of(language), style, Dice::new(seeds.bits())).program();
         assert!(program.is_legal(), "seed {seed} gives an illegal {language} program");
-        if predict(&program).is_some() {
-            return program;
-        }
-    }
+        program
+    })
 }
 
 #[derive(Clone, Copy)]
-struct Style {
-    size: i64,
-    is_portable: bool,
+pub struct Style {
+    /// At 0 a program has about ten lines, and at [`FULL_SIZE`] some hundreds.
+    pub size: i64,
+    /// Whether to steer clear of most that a course's specification leaves open. It is no promise.
+    pub is_portable: bool,
 }
 
 impl Style {

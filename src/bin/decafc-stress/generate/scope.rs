@@ -30,7 +30,7 @@ pub type Wanted<'a> = &'a dyn Fn(&Type) -> bool;
 impl Generator {
     pub(super) fn fresh_name(&mut self, prefix: char) -> Name {
         self.names_used += 1;
-        Name { prefix, id: self.names_used - 1 }
+        Name::new(prefix, self.names_used - 1)
     }
 
     pub(super) fn scoped<T>(&mut self, make: impl FnOnce(&mut Self) -> T) -> T {

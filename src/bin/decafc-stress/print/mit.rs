@@ -21,8 +21,10 @@ impl Mit {
 }
 
 impl Syntax for Mit {
-    fn prologue(&self, _: &Program) -> String {
-        "import memset;\nimport printf;\n".into()
+    fn prologue(&self, program: &Program) -> String {
+        let mut clears = false;
+        program.each_expression(&mut |expr| clears |= matches!(expr.form, Form::Clear(_)));
+        if clears { "import memset;\nimport printf;\n" } else { "import printf;\n" }.into()
     }
 
     fn global(&self, Declaration { name, value }: &Declaration) -> String {

@@ -16,17 +16,22 @@ pub struct Listing {
     pub text: String,
     /// The line of the statement that was asked for, from 1.
     pub marked_line: Option<usize>,
+    /// Where the globals end and the functions begin, in bytes.
+    pub functions_start: usize,
 }
 
 pub fn list(program: &Program, marked: Option<&Statement>) -> Listing {
     let syntax = syntax_of(program.dialect.language);
-    let listing = Listing { text: syntax.prologue(program), marked_line: None };
+    let listing = Listing { text: syntax.prologue(program), marked_line: None, functions_start: 0 };
     let mut printer = Printer { syntax, marked, listing, indent: usize::from(!syntax.epilogue().is_empty()) };
     for global in &program.globals {
         printer.line(&syntax.global(global));
     }
+    printer.listing.functions_start = printer.listing.text.len();
     for function in &program.functions {
-        printer.listing.text.push('\n');
+        if !printer.listing.text.is_empty() && !printer.listing.text.ends_with("{\n") {
+            printer.listing.text.push('\n');
+        }
         printer.braced(&syntax.heading(function, ptr::eq(function, program.main())), &function.body);
         printer.line("}");
     }
@@ -34,15 +39,10 @@ pub fn list(program: &Program, marked: Option<&Statement>) -> Listing {
     printer.listing
 }
 
-/// A line that holds only a comment.
-pub fn comment(language: Language, text: &str) -> String {
-    syntax_of(language).comment(text) + "\n"
-}
-
 fn syntax_of(language: Language) -> &'static dyn Syntax {
     match language {
-        Language::Oat => &oat::Oat,
-        Language::Sfu => &sfu::Sfu,
+        Language::Oat | Language::Oat1 => &oat::Oat,
+        Language::Sfu | Language::Sfu21 => &sfu::Sfu,
         Language::Mit18 => &mit::Mit { has_long: false },
         _ => &mit::Mit { has_long: true },
     }

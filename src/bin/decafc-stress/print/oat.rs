@@ -46,10 +46,6 @@ impl Syntax for Oat {
         })
     }
 
-    fn comment(&self, text: &str) -> String {
-        format!("/* {text} */")
-    }
-
     fn global(&self, Declaration { name, value }: &Declaration) -> String {
         format!("global {name} = {};", self.expression(value))
     }

@@ -3,7 +3,7 @@
 //! Expressions get only the parentheses that they need, which puts the parsers' precedence to the test.
 
 use crate::tree::Operator::{self, *};
-use crate::tree::{Assignment, Declaration, Expr, Form, Function, Program, Type};
+use crate::tree::{Assignment, Declaration, Expr, Form, Function, Program, Spelling, Type};
 
 const UNARY: u8 = 20;
 pub const POSTFIX: u8 = 21;
@@ -25,10 +25,6 @@ pub trait Syntax {
 
     fn epilogue(&self) -> &'static str {
         ""
-    }
-
-    fn comment(&self, text: &str) -> String {
-        format!("// {text}")
     }
 
     fn initialisation(&self, Declaration { name, value }: &Declaration) -> String {
@@ -63,6 +59,7 @@ pub trait Syntax {
         match (&expr.form, expr.operands.as_slice()) {
             (Form::Constant(value), _) if expr.ty == Type::Bool => (*value != 0).to_string(),
             (Form::Constant(value), _) => self.integer(*value, &expr.ty),
+            (Form::Character(code), _) => format!("'{}'", code.escape_ascii()),
             (Form::Variable(name), _) => name.to_string(),
             (Form::Function(id), _) => function_name(*id),
             (Form::Negate, [operand]) => format!("-{}", self.operand(operand, POSTFIX)),
@@ -97,7 +94,7 @@ pub trait Syntax {
 }
 
 pub fn function_name(id: usize) -> String {
-    format!("f{id}")
+    Spelling::of_function(id).to_string()
 }
 
 /// In hexadecimal where that shows a pattern.

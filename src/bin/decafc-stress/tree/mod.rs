@@ -1,14 +1,13 @@
-//! One tree for programs in all four languages. It shares nothing with the compiler's.
+//! One tree for programs in all the languages. It shares nothing with the compiler's.
 
 mod expression;
 mod legality;
+mod names;
 mod types;
 mod walk;
 
-use std::fmt;
-use std::ops::Range;
-
 pub use expression::{Builtin, Expr, Form, Operator};
+pub use names::{Name, Spelling};
 pub use types::{Shape, Signature, Type};
 pub use walk::{Site, each_expression, each_statement};
 
@@ -32,31 +31,15 @@ pub struct Function {
     pub parameters: Vec<(Name, Type)>,
     pub result: Type,
     pub body: Block,
-    /// The ids of its parameters and locals.
-    pub names: Range<usize>,
 }
 
 impl Function {
     pub fn new(id: usize, parameters: Vec<(Name, Type)>, result: Type, body: Block) -> Self {
-        Self { id, parameters, result, body, names: 0..0 }
+        Self { id, parameters, result, body }
     }
 
     pub fn ty(&self) -> Type {
         Type::function(self.parameters.iter().map(|(_, ty)| ty.clone()).collect(), self.result.clone())
-    }
-}
-
-/// A variable. No two in a program have the same id.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Name {
-    /// Tells the reader a global from a parameter, a local or a loop counter.
-    pub prefix: char,
-    pub id: usize,
-}
-
-impl fmt::Display for Name {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{}{}", self.prefix, self.id)
     }
 }
 
@@ -120,6 +103,22 @@ pub enum Statement {
 impl Statement {
     pub fn assign(place: Expr, value: Expr) -> Self {
         Self::Assign(Assignment { place, operator: None, value })
+    }
+
+    /// Counts from 0 up to `limit`.
+    pub fn count(dialect: &Dialect, counter: Name, limit: i64, body: impl FnOnce(Expr) -> Block) -> Self {
+        let int = dialect.int();
+        let (index, one) = (Expr::variable(counter, &int), Expr::constant(&int, 1));
+        let step = match dialect.compound_assignments {
+            [] => Assignment { place: index.clone(), operator: None, value: index.clone().plus(1) },
+            _ => Assignment { place: index.clone(), operator: Some(Operator::Add), value: one },
+        };
+        Self::For {
+            counter: Declaration { name: counter, value: Expr::constant(&int, 0) },
+            condition: index.clone().with(Operator::Less, limit),
+            step: Box::new(step),
+            body: body(index),
+        }
     }
 
     pub fn when(condition: Expr, then: Block) -> Self {

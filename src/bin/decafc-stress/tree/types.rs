@@ -1,6 +1,6 @@
 //! The types of all four languages.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 #[derive(Clone, PartialEq)]
 pub enum Type {
@@ -10,10 +10,10 @@ pub enum Type {
     I64,
     Text,
     /// The element type, and a length that the generator can count on. An Oat array may be longer.
-    Array(Rc<Type>, i64),
+    Array(Arc<Type>, i64),
     Struct(Shape),
-    Function(Rc<Signature>),
-    Nullable(Rc<Type>),
+    Function(Arc<Signature>),
+    Nullable(Arc<Type>),
 }
 
 /// A struct. Its fields are the first `width` of the program's one list, so a wider struct is always a subtype.
@@ -31,15 +31,15 @@ pub struct Signature {
 
 impl Type {
     pub fn array(element: Type, length: i64) -> Self {
-        Self::Array(Rc::new(element), length)
+        Self::Array(Arc::new(element), length)
     }
 
     pub fn function(parameters: Vec<Type>, result: Type) -> Self {
-        Self::Function(Rc::new(Signature { parameters, result }))
+        Self::Function(Arc::new(Signature { parameters, result }))
     }
 
     pub fn nullable(self) -> Self {
-        Self::Nullable(Rc::new(self))
+        Self::Nullable(Arc::new(self))
     }
 
     pub fn is_integer(&self) -> bool {

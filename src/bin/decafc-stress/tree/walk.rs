@@ -31,6 +31,15 @@ impl Statement {
         parts!(self, iter_mut, mut)
     }
 
+    pub fn declaration_mut(&mut self) -> Option<&mut Declaration> {
+        match self {
+            Self::Declare(declaration)
+            | Self::For { counter: declaration, .. }
+            | Self::IfPresent { binding: declaration, .. } => Some(declaration),
+            _ => None,
+        }
+    }
+
     pub fn declaration(&self) -> Option<&Declaration> {
         match self {
             Self::Declare(declaration)
@@ -90,6 +99,10 @@ impl Function {
 }
 
 impl Program {
+    pub fn each_statement<'p>(&'p self, visit: &mut impl FnMut(&'p Statement)) {
+        self.functions.iter().for_each(|function| each_statement(&function.body, visit));
+    }
+
     pub fn each_expression<'p>(&'p self, visit: &mut impl FnMut(&'p Expr)) {
         self.globals.iter().for_each(|global| global.value.each(visit));
         self.functions.iter().for_each(|function| each_expression(&function.body, visit));
@@ -111,10 +124,15 @@ impl Program {
         });
     }
 
+    /// The globals, and then each function's own.
+    pub fn variables(&self) -> Vec<Name> {
+        let globals = self.globals.iter().map(|global| global.name);
+        globals.chain(self.functions.iter().flat_map(Function::variables)).collect()
+    }
+
     /// One more than the greatest id of a variable.
     pub fn names_used(&self) -> usize {
-        let globals = self.globals.iter().map(|global| global.name);
-        globals.chain(self.functions.iter().flat_map(Function::variables)).map(|name| name.id + 1).max().unwrap_or(0)
+        self.variables().iter().map(|name| name.id + 1).max().unwrap_or(0)
     }
 }
 
