@@ -70,7 +70,8 @@ impl Inst {
 
     /// `map` also gets the constants that are not values, such as offsets, and must leave constants as they are.
     #[inline(always)]
-    pub fn map_operands(self, map: impl FnMut(Value) -> Value) -> Self {
-        Self { args: self.args.map(map), ..self }
+    pub fn map_operands(self, mut map: impl FnMut(Value) -> Value) -> Self {
+        let [a, b, c, d] = self.args;
+        Self { args: [map(a), map(b), map(c), map(d)], ..self }
     }
 }

@@ -19,30 +19,31 @@ use self::pass::Pass;
 use self::scalar::*;
 
 const PASSES: &[Pass] = &[
-    Pass::new("dead-calls", dead_calls::run).leaves_no_redundancy(),
-    Pass::new("short-circuit", short_circuit::run).leaves_no_redundancy(),
+    Pass::new("dead-calls", dead_calls::run).without_clean_up(),
+    Pass::new("short-circuit", short_circuit::run).without_clean_up(),
     Pass::new("jump-threading", jump_threading::run)
         .aliases(&["thread", "thread-again"])
-        .leaves_no_redundancy()
+        .without_clean_up()
         .repeats(1),
     Pass::on_loops("unroll", full_unrolling::run).aliases(&["unroll-outer"]).repeats(2),
     Pass::new("sroa", scalar_replacement::run).aliases(&["scalars"]),
     Pass::new("stack-allocation", stack_allocation::run),
-    Pass::new("heap-reuse", heap_reuse::run).leaves_no_redundancy(),
+    Pass::new("heap-reuse", heap_reuse::run).without_clean_up(),
     Pass::new("like-terms", like_terms::run),
     Pass::on_loops("reassociate", reassociate::run),
-    Pass::on_loops("licm", invariant_code_motion::run).aliases(&["hoist"]).leaves_no_redundancy(),
-    Pass::new("ranges", range_propagation::run).leaves_no_redundancy(),
+    Pass::on_loops("licm", invariant_code_motion::run).aliases(&["hoist"]).without_clean_up(),
+    Pass::new("ranges", range_propagation::run).without_clean_up(),
     Pass::on_loops("promotion", scalar_promotion::run),
     Pass::on_loops("unswitch", unswitching::run).returns_to("licm", 6),
     Pass::new("if-conversion", if_conversion::run).repeats(2),
     Pass::on_loops("final-values", final_values::run).returns_to("licm", 8),
     Pass::on_loops("invariant-loops", invariant_loops::run).returns_to("licm", 4),
-    Pass::new("dse", dead_stores::run).aliases(&["dead-stores"]).leaves_no_redundancy(),
+    Pass::new("dse", dead_stores::run).aliases(&["dead-stores"]).without_clean_up(),
     Pass::on_loops("interchange", interchange::run).returns_to("reassociate", 2),
     Pass::on_loops("vectorize-outer", vectorize::outer_loops),
     Pass::on_loops("versioning", versioning::run).aliases(&["version"]),
     Pass::on_loops("promotion-again", scalar_promotion::run).aliases(&["promote"]).if_changed_from("versioning"),
+    Pass::on_loops("ranges-again", range_propagation::run).without_clean_up().if_changed_from("interchange"),
     Pass::new("store-sinking", store_sinking::run).repeats(1),
     Pass::new("if-conversion-again", if_conversion::run)
         .aliases(&["select", "select-outer"])
@@ -50,17 +51,18 @@ const PASSES: &[Pass] = &[
         .repeats(2),
     Pass::on_loops("final-values-again", final_values::run).if_changed_from("dse"),
     Pass::on_loops("index-set-splitting", index_set_splitting::run),
-    Pass::on_loops("idioms", idioms::run),
-    Pass::on_loops("vectorize", vectorize::inner_loops),
-    Pass::on_loops("invariant-division", invariant_division::run),
-    Pass::on_loops("predictive-commoning", predictive_commoning::run).aliases(&["carry"]).leaves_no_redundancy(),
-    Pass::on_loops("partial-unroll", partial_unrolling::run).aliases(&["widen"]),
-    Pass::on_loops("reassociate-again", reassociate::run).if_changed_from("partial-unroll"),
-    Pass::on_loops("strength-reduction", strength_reduction::run).leaves_no_redundancy(),
-    Pass::on_loops("ranges-again", range_propagation::run).leaves_no_redundancy().if_changed_from("interchange"),
-    Pass::new("select-chains", short_circuit::run_on_selects).leaves_no_redundancy(),
-    Pass::new("address-modes", address_modes::run).aliases(&["addresses"]).leaves_no_redundancy(),
-    Pass::new("div-rem-pairs", div_rem_pairs::run).aliases(&["divisions"]),
+    Pass::new("select-chains", short_circuit::run_on_selects).without_clean_up(),
+    Pass::on_loops("idioms", idioms::run).without_clean_up(),
+    Pass::on_loops("vectorize", vectorize::inner_loops).without_clean_up(),
+    Pass::on_loops("invariant-division", invariant_division::run).without_clean_up(),
+    Pass::on_loops("predictive-commoning", predictive_commoning::run).aliases(&["carry"]).without_clean_up(),
+    Pass::on_loops("partial-unroll", partial_unrolling::run)
+        .aliases(&["widen", "reassociate-again"])
+        .without_clean_up(),
+    Pass::on_loops("strength-reduction", strength_reduction::run).without_clean_up(),
+    Pass::new("address-modes", address_modes::run).aliases(&["addresses"]).without_clean_up(),
+    Pass::new("div-rem-pairs", div_rem_pairs::run).aliases(&["divisions"]).without_clean_up(),
+    Pass::new("gvn", value_numbering::run).without_clean_up().if_changed_from("idioms"),
     Pass::new("unpin", unpin::run).required(),
 ];
 
@@ -95,7 +97,6 @@ mod tests {
         ("store-sinking", "predictive-commoning", "commoning wants stores that run in every iteration"),
         ("predictive-commoning", "strength-reduction", "two pointers into one array look like two arrays"),
         ("if-conversion-again", "partial-unroll", "only a loop of one block is unrolled"),
-        ("partial-unroll", "reassociate-again", "the unrolled iterations add up their terms before they add to a sum"),
         ("partial-unroll", "strength-reduction", "the unrolled iterations share their pointers"),
         ("address-modes", "unpin", "nothing may move once the pins are gone"),
     ];

@@ -62,8 +62,8 @@ impl Pass {
         Self { needs_change_from: Some(earlier), ..self }
     }
 
-    /// For a pass that leaves nothing for value numbering to find, or whose successor does not mind.
-    pub const fn leaves_no_redundancy(self) -> Self {
+    /// For a pass that leaves nothing for value numbering to find, or whose successors do not mind.
+    pub const fn without_clean_up(self) -> Self {
         Self { needs_clean_up: false, ..self }
     }
 

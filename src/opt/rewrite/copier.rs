@@ -78,7 +78,7 @@ impl<'a> Copier<'a> {
     }
 
     /// An instruction of the source with its new operands. What is written next takes its position.
-    #[inline]
+    #[inline(always)]
     pub fn translate(&mut self, value: Value) -> Inst {
         let inst = &self.source[value];
         self.rewriter.writer.position = inst.position;
@@ -95,10 +95,25 @@ impl<'a> Copier<'a> {
         self.source.list(&self.source[call]).iter().map(|&argument| self.get(argument)).collect()
     }
 
-    #[inline]
+    /// Whether the copy of a binary operation has operands of the kinds that the original had, so that it folds no further.
+    #[inline(always)]
+    fn is_folded(&self, original: Value, copy: &Inst) -> bool {
+        let is_alike = |old: Value, new: Value| match old.is_inst() {
+            true => new.is_inst() && self.source[old].op == self.output()[new].op,
+            false => true,
+        };
+        let original = &self.source[original];
+        copy.op.is_binary()
+            && copy.left() != copy.right()
+            && is_alike(original.left(), copy.left())
+            && is_alike(original.right(), copy.right())
+    }
+
+    #[inline(always)]
     pub fn copy(&mut self, value: Value) -> Value {
         let inst = self.translate(value);
         match inst.op {
+            _ if self.is_folded(value, &inst) => self.rewriter.writer.emit(inst),
             Op::Call => {
                 let arguments = self.arguments(value);
                 self.rewriter.writer.emit_with_list(inst, &arguments)

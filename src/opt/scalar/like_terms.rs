@@ -13,6 +13,8 @@ use crate::opt::rewrite::{Changes, Copier, Rewriter};
 
 /// Shorter runs are left to reassociation.
 const FEWEST_OPERATIONS: usize = 12;
+/// Each other instruction is an input or takes a result, and so costs terms.
+const SUMS_PER_OTHER: usize = 5;
 /// In additions.
 const COST_OF_A_PRODUCT: usize = 2;
 
@@ -37,7 +39,7 @@ fn is_mostly_linear(function: &Function, block: &Block) -> bool {
     insts.len() >= FEWEST_OPERATIONS && {
         let linear = insts.iter().filter(|inst| is_linear(function, inst)).count();
         let others = insts.iter().filter(|inst| inst.op > Op::Phi).count() - linear;
-        linear >= FEWEST_OPERATIONS.max(2 * others)
+        linear >= FEWEST_OPERATIONS.max(SUMS_PER_OTHER * others)
     }
 }
 

@@ -7,7 +7,7 @@
 //! long as the log shows no later write that could overlap it.
 
 use std::collections::hash_map::Entry;
-use std::hash::Hash;
+use std::hash::{Hash, Hasher};
 
 use rustc_hash::FxHashMap;
 
@@ -23,7 +23,7 @@ const WRITES_SEARCHED: usize = 24;
 /// Each sweep finds the needless phis of one more level of loops.
 const PHI_SWEEPS: usize = 4;
 
-pub fn run(function: &Function, facts: &Facts, rewriter: &mut Rewriter) {
+pub fn run(function: &Function, facts: &Facts, rewriter: &mut Rewriter) -> bool {
     let mut copier = rewriter.begin(function);
     for parameter in (0..function.insts.len()).map(Value::of).take_while(|&value| function[value].op <= Op::Param) {
         let number = function.defined_by(parameter, Op::Param).map(Inst::number);
@@ -38,12 +38,13 @@ pub fn run(function: &Function, facts: &Facts, rewriter: &mut Rewriter) {
         loop_writes: facts.effects.loop_writes(function),
         originals: find_copies(function),
         block: BlockId(0),
-        computed: FxHashMap::with_capacity_and_hasher(function.insts.len() / 2, Default::default()),
-        contents: FxHashMap::default(),
+        computed: FxHashMap::with_capacity_and_hasher(function.insts.len(), Default::default()),
+        contents: FxHashMap::with_capacity_and_hasher(function.insts.len() / 4, Default::default()),
         calls: FxHashMap::default(),
         writes: vec![Write { place: None, earlier: 0 }],
         latest_writes: [0; 256],
     });
+    true
 }
 
 /// By instruction, itself, or for a phi that only ever has one value, that value.
@@ -74,8 +75,15 @@ fn find_copies(function: &Function) -> Vec<Value> {
 }
 
 /// All that decides the result of an arithmetic instruction or a check.
-#[derive(PartialEq, Eq, Hash)]
+#[derive(PartialEq, Eq)]
 struct Computation((Op, Type, Cond, Type, u8, Flags), [Value; 4]);
+
+/// Computations that share these are few.
+impl Hash for Computation {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.0.0 as u8, self.1[0], self.1[1], self.1[2]).hash(state);
+    }
+}
 
 impl Computation {
     fn of(inst: &Inst) -> Self {

@@ -19,7 +19,9 @@ use crate::ir::{Function, LoopId, Op, Test, Value};
 
 /// How many operations deep a value is written out, inside the nest and in front of it.
 const DEPTH: u32 = 96;
-const DEPTH_OUTSIDE: u32 = 6;
+const DEPTH_OUTSIDE: u32 = 4;
+/// What is computed in front stays whole if it has more terms than the start of a row does.
+const MOST_TERMS_OUTSIDE: usize = 4;
 
 /// What is known of one loop and those inside it. The counters of the loops around it are values like any others.
 pub struct Evolution<'a> {
@@ -122,7 +124,8 @@ impl<'a> Evolution<'a> {
 
     fn write_out(&mut self, value: Value, mut depth: u32) -> Option<Polynomial> {
         let (function, inst) = (self.function, &self.function[value]);
-        if value.index() < function[self.id].start as usize {
+        let is_outside = value.index() < function[self.id].start as usize;
+        if is_outside {
             depth = depth.min(DEPTH_OUTSIDE);
             // An earlier loop may be copied, and then only those of its values that are used after it are merged.
             let block = &function.blocks[function.blocks.partition_point(|block| block.end as usize <= value.index())];
@@ -130,7 +133,8 @@ impl<'a> Evolution<'a> {
                 return None;
             }
         }
-        self.form(inst.left(), depth).apply(inst.op, &self.form(inst.right(), depth))
+        let form = self.form(inst.left(), depth).apply(inst.op, &self.form(inst.right(), depth));
+        form.filter(|form| !is_outside || form.terms().len() <= MOST_TERMS_OUTSIDE)
     }
 
     fn closed_form(&mut self, value: Value) -> Option<Polynomial> {
