@@ -93,7 +93,7 @@ fn arrays(kernel: &mut Kernel) -> Option<()> {
 }
 
 fn long_body(kernel: &mut Kernel) -> Option<()> {
-    let (ty, statements) = (kernel.integer_type(), many(kernel, 600));
+    let (ty, statements) = (kernel.integer_type(), many(kernel, 1_000));
     let count = kernel.extent(0, (800 / statements).clamp(2, 40));
     let (numbers, total) = (kernel.target(&ty, count.most() + 1), kernel.accumulator(&ty));
     kernel.count(&count.expr, |kernel, i| {
@@ -160,7 +160,7 @@ fn joins(kernel: &mut Kernel) -> Option<()> {
 /// Many variables times many ways out of a loop, which is where building SSA form is quadratic.
 fn exits(kernel: &mut Kernel) -> Option<()> {
     require(kernel.dialect.has_break_and_continue)?;
-    let size = if kernel.dice.percent(15) { kernel.dice.among(350..=620) } else { many(kernel, 64) };
+    let size = if kernel.dice.percent(30) { kernel.dice.among(400..=800) } else { many(kernel, 64) };
     let (int, count) = (kernel.int(), kernel.extent(0, 3));
     let variables: Vec<_> = (0..size).map(|_| kernel.own_variable(Expr::constant(&int, 0))).collect();
     kernel.results.extend(variables.iter().step_by(variables.len().div_ceil(16)).cloned());

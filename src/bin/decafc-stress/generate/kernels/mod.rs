@@ -40,9 +40,9 @@ use crate::tree::{Block, Declaration, Expr, Form, Function, Statement, Type};
 type Shape = fn(&mut Kernel) -> Option<()>;
 
 const SHAPES: &[(i64, Shape)] = &[
-    (40, sweeps::sweep),
+    (50, sweeps::sweep),
     (18, recurrences::recurrences),
-    (14, nests::grid_walk),
+    (24, nests::grid_walk),
     (7, nests::matrix_product),
     (3, nests::convolution),
     (4, division::repeated_subtraction),
@@ -61,7 +61,7 @@ const SHAPES: &[(i64, Shape)] = &[
     (3, helpers::constant_arguments),
     (6, idioms::any),
     (4, strides::strided_walk),
-    (3, budgets::any),
+    (4, budgets::any),
 ];
 
 /// The steps that the random statements within a kernel may take.

@@ -45,7 +45,7 @@ fn level<T>(
 pub fn grid_walk(kernel: &mut Kernel) -> Option<()> {
     let (margin, lane) = (kernel.dice.pick(&[0, 1, 1, 1, 2, 4]), kernel.integer_type());
     let [outer, inner] = extents(kernel, 2 * margin);
-    let (by_columns, is_perfect) = (kernel.dice.percent(60), kernel.dice.percent(65));
+    let (by_columns, is_perfect) = (kernel.dice.percent(75), kernel.dice.percent(65));
     level(kernel, &outer, margin, None, |kernel, outer| {
         let subtotal = (!is_perfect).then(|| kernel.temporary(Expr::constant(&lane, kernel.dice.pick(&[0, 0, 7]))));
         let mut totals = None;
@@ -53,7 +53,7 @@ pub fn grid_walk(kernel: &mut Kernel) -> Option<()> {
             let streams = Stream::several(kernel, &lane, |kernel, ty, is_written| {
                 let is_across = by_columns != kernel.dice.percent(15);
                 let (row, column) = if is_across { (&inner, &outer) } else { (&outer, &inner) };
-                match kernel.dice.among(1..=10) {
+                match kernel.dice.among(1..=7) {
                     1 => inner.stream(kernel, ty, is_written),
                     2 => totals.insert(outer.stream(kernel, ty, true)).clone(),
                     _ => Stream::over_table(kernel, ty, row, column, is_written),

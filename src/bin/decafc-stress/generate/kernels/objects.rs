@@ -13,6 +13,8 @@ struct Objects {
     keepers: Vec<Expr>,
     counter: Expr,
     total: Expr,
+    /// The chance, in percent, that an index is no constant, which keeps an array in memory.
+    variability: i64,
 }
 
 type Step = fn(&mut Kernel, &mut Objects) -> Option<()>;
@@ -21,7 +23,7 @@ const STEPS: &[(i64, Step)] = &[
     (10, update),
     (6, create),
     (4, alias),
-    (4, reassign),
+    (8, reassign),
     (5, keep),
     (3, compare),
     (5, pass_to_helper),
@@ -42,7 +44,9 @@ pub fn objects(kernel: &mut Kernel) -> Option<()> {
         None => Type::array(Type::I64, kernel.dice.pick(&[1, 2, 2, 3, 4, 8, 17, 70])),
     };
     let (total, limit) = (kernel.accumulator(&Type::I64), kernel.extent(0, 9).expr);
-    let mut objects = Objects { ty, names: Vec::new(), keepers: Vec::new(), counter: limit.clone(), total };
+    let variability = kernel.dice.pick(&[0, 0, 25]);
+    let mut objects =
+        Objects { ty, names: Vec::new(), keepers: Vec::new(), counter: limit.clone(), total, variability };
     for _ in 0..kernel.dice.among(0..=2) {
         let first = objects.fresh(kernel);
         let keeper = match kernel.dice.among(1..=4) {
@@ -57,7 +61,9 @@ pub fn objects(kernel: &mut Kernel) -> Option<()> {
     }
     kernel.count(&limit, |kernel, counter| {
         objects.counter = counter.clone();
-        create(kernel, &mut objects);
+        for _ in 0..kernel.dice.among(1..=2) {
+            create(kernel, &mut objects);
+        }
         for _ in 0..kernel.dice.among(1..=6) {
             while kernel.draw(STEPS)(kernel, &mut objects).is_none() {}
         }
@@ -83,7 +89,9 @@ impl Objects {
     /// An integer field or element of `object`.
     fn slot(&self, kernel: &Kernel, object: &Expr) -> Expr {
         match self.ty {
-            Type::Array(_, length) if kernel.dice.percent(20) => object.cell(&kernel.modulo(&self.counter, length)),
+            Type::Array(_, length) if kernel.dice.percent(self.variability) => {
+                object.cell(&kernel.modulo(&self.counter, length))
+            }
             Type::Array(_, length) => {
                 let last = length - i64::from(!kernel.takes_chance());
                 object.cell(&Expr::constant(&Type::I64, kernel.dice.favouring_ends(0..=last)))
@@ -147,7 +155,7 @@ fn alias(kernel: &mut Kernel, objects: &mut Objects) -> Option<()> {
 
 /// After this, a name may stand for either of two objects.
 fn reassign(kernel: &mut Kernel, objects: &mut Objects) -> Option<()> {
-    let other = if kernel.dice.percent(50) { objects.any(kernel) } else { objects.fresh(kernel) };
+    let other = if kernel.dice.percent(70) { objects.any(kernel) } else { objects.fresh(kernel) };
     kernel.when(objects.condition(kernel), |kernel| kernel.set(&kernel.dice.pick(&objects.names), other))
 }
 
@@ -173,7 +181,8 @@ fn pass_to_helper(kernel: &mut Kernel, objects: &mut Objects) -> Option<()> {
     let helper = kernel.helper(&types, ty, |kernel, parameters| {
         let [object, level] = parameters else { unreachable!("there are two") };
         let (names, keepers) = (vec![object.clone()], Vec::new());
-        let mut own = Objects { ty: ty.clone(), names, keepers, counter: level.clone(), total: level.clone() };
+        let mut own =
+            Objects { ty: ty.clone(), names, keepers, counter: level.clone(), total: level.clone(), ..*objects };
         update(kernel, &mut own);
         if kernel.dice.percent(50) {
             create(kernel, &mut own);

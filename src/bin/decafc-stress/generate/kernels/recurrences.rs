@@ -26,7 +26,7 @@ type Step = fn(&mut Kernel, &Nest) -> Option<()>;
 const STEPS: &[(i64, Step)] = &[
     (30, add_polynomial),
     (8, keep_last_value),
-    (4, add_under_condition),
+    (8, add_under_condition),
     (4, add_what_is_no_polynomial),
     (3, feed_back),
     (2, pass_round),
@@ -81,6 +81,11 @@ fn any_loop(kernel: &mut Kernel, nest: &Nest) -> Option<()> {
         }
         (_, 1..=5) => {
             let limit = kernel.extent(0, nest.most_trips).expr.cast(&ty);
+            if kernel.dice.percent(30) {
+                let from = kernel.input_among(&ty, -4..=4);
+                return kernel
+                    .walk(from, &limit, kernel.direction(), |kernel, counter| body(kernel, nest, counter, None));
+            }
             kernel.count(&limit, |kernel, counter| body(kernel, nest, counter, Some(&limit)))
         }
         (_, 6) => fused_loop(kernel, nest, &ty),
@@ -182,6 +187,11 @@ impl Nest {
     fn condition(&self, kernel: &mut Kernel) -> Expr {
         let counter = kernel.dice.pick(&self.counters);
         let test = kernel.dice.pick(&[&Operator::ORDERINGS[..], &Operator::EQUALITIES].concat());
+        // The loop's own test, or nearly, as when something is done between trips.
+        if let Some((counter, limit)) = self.triangle.as_ref().filter(|_| kernel.dice.percent(25)) {
+            return (counter + kernel.dice.pick(&[1, 1, 1, 0, 2]))
+                .apply(kernel.dice.pick(&[Less, GreaterOrEqual, test]), limit);
+        }
         match kernel.dice.among(1..=6) {
             1..=2 => kernel.invariant_condition(),
             3 => kernel.modulo(&counter, kernel.dice.among(2..=4)).equals(kernel.dice.among(0..=1)),

@@ -26,6 +26,7 @@ pub struct Sweep {
     streams: Vec<Stream>,
     /// Whether an array that is written may be read or written at another element in the same trip.
     has_dependences: bool,
+    is_plain: bool,
     temporaries: Vec<Expr>,
     /// Sums that later statements may add to as well.
     pub sums: Vec<Expr>,
@@ -35,14 +36,15 @@ pub struct Sweep {
 
 impl Sweep {
     pub fn new(kernel: &Kernel, axes: Vec<Axis>, lane: Type, streams: Vec<Stream>) -> Self {
-        let has_dependences = kernel.dice.percent(40);
-        Self { axes, lane, streams, has_dependences, temporaries: Vec::new(), sums: Vec::new(), nesting: 0 }
+        let (has_dependences, is_plain) = (kernel.dice.percent(40), kernel.dice.percent(30 * axes.len() as i64));
+        Self { axes, lane, streams, has_dependences, is_plain, temporaries: Vec::new(), sums: Vec::new(), nesting: 0 }
     }
 
     /// Writes from one statement to `most`.
     pub fn statements(&mut self, kernel: &mut Kernel, most: i64) {
+        let table = if self.is_plain { statements::PLAIN_STATEMENTS } else { statements::STATEMENTS };
         for _ in 0..kernel.dice.among(1..=most) {
-            while kernel.draw(statements::STATEMENTS)(kernel, self).is_none() {}
+            while kernel.draw(table)(kernel, self).is_none() {}
         }
     }
 

@@ -35,6 +35,19 @@ pub const STATEMENTS: &[(i64, Step)] = &[
     (1, |kernel, _| kernel.interfere()),
 ];
 
+/// Those that leave a loop as one block.
+pub const PLAIN_STATEMENTS: &[(i64, Step)] = &[
+    (20, store),
+    (16, reductions::sum),
+    (10, reductions::extreme),
+    (6, temporary),
+    (4, clamp),
+    (4, absolute_value),
+    (5, reductions::other_operator),
+    (3, reductions::last_value),
+    (10, store_group),
+];
+
 fn store(kernel: &mut Kernel, sweep: &mut Sweep) -> Option<()> {
     let (place, value) = (sweep.place(kernel), sweep.any_value(kernel));
     match kernel.dice.percent(70) {
@@ -179,7 +192,7 @@ fn leave(kernel: &mut Kernel, sweep: &mut Sweep) -> Option<()> {
 fn guarded(kernel: &mut Kernel, sweep: &mut Sweep) -> Option<()> {
     let (counter, most) = (sweep.axis().counter.clone(), sweep.axis().extent.most());
     let length = kernel.dice.among(1..=most);
-    let (condition, index) = match kernel.dice.among(1..=4) {
+    let (condition, index) = match kernel.dice.among(1..=5) {
         1 if kernel.dialect.has(Divide) => {
             let (dividend, divisor) = (sweep.value(kernel, 0), sweep.value(kernel, 0));
             return kernel.when(divisor.differs(0), |kernel| reductions::add(kernel, sweep, dividend / &divisor));
@@ -190,6 +203,7 @@ fn guarded(kernel: &mut Kernel, sweep: &mut Sweep) -> Option<()> {
             let index = kernel.temporary(near + is_far * (1 << 30));
             (index.below(length), index)
         }
+        5 => (counter.below(-1), &counter * kernel.dice.among(0..=1) + (1 << kernel.dice.among(20..=30))),
         3 => (counter.at_least(most - length), &counter - (most - length)),
         _ => (counter.below(kernel.input_among(&counter.ty, 0..=length)), counter),
     };

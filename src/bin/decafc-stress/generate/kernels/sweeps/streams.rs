@@ -110,7 +110,11 @@ impl Stream {
                 array.cell(&displaced(kernel, &index, if may_stray { *margin } else { 0 }))
             }
             Layout::Table { grid, row, column } if may_stray => {
-                grid.cell(&row.displaced(kernel), &column.displaced(kernel))
+                // A neighbour in the same row or column allows more orders of the loops than one across a corner.
+                let keeps = kernel.dice.pick(&[[false, true], [false, true], [true, false], [false, false]]);
+                let [row, column] = [(row, keeps[0]), (column, keeps[1])]
+                    .map(|(axis, is_kept)| if is_kept { axis.counter.clone() } else { axis.displaced(kernel) });
+                grid.cell(&row, &column)
             }
             Layout::Table { grid, row, column } => grid.cell(&row.counter, &column.counter),
         }
