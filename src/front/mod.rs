@@ -130,7 +130,7 @@ pub fn warnings(text: &str, language: Language, options: &Options) -> Vec<Proble
         }
         Family::Oat(dialect) => {
             let tree = Parser::new(dialect, &mut scanner, &arena).program();
-            oat::warn(dialect, tree, Context::new(&mut scanner));
+            oat::warn(dialect, tree, Context::new(&mut scanner), options);
         }
     }
     scanner.problems.list

@@ -10,8 +10,10 @@ use crate::front::lower::scopes::Scopes;
 use crate::front::oat::check::Rules;
 use crate::front::parse::parser::Body;
 use crate::front::warn::constants;
+use crate::front::warn::faults::Faults;
 use crate::front::warn::reach::{Reach, missing_result};
 use crate::front::warn::usage::Usage;
+use crate::options::Options;
 use crate::source::{Problem, Span};
 
 const ENTRY: &str = "a program starts at `int program(int argc, string[] argv)`";
@@ -30,12 +32,12 @@ impl From<Option<i64>> for Known {
     }
 }
 
-struct Variable {
+struct Variable<'a> {
     usage: Usage,
     /// Of the array that it starts with.
     length: Option<i64>,
-    /// Warnings that hold if it is never assigned another.
-    bad_indices: Vec<Problem>,
+    /// Faults, each with its function, if it is never assigned another.
+    bad_indices: Vec<(&'a str, Problem)>,
 }
 
 struct Walker<'a> {
@@ -43,15 +45,27 @@ struct Walker<'a> {
     context: Context<'a>,
     /// Indices into `variables`. Functions are not entered.
     scopes: Scopes<usize>,
-    variables: Vec<Variable>,
+    variables: Vec<Variable<'a>>,
+    faults: Faults<'a>,
+    /// The name of the function at hand.
+    function: &'a str,
     reach: Reach,
     names_main: bool,
 }
 
 /// Reports each warning through `context`.
-pub fn warn(dialect: &super::Dialect, items: &[Item], context: Context) {
+pub fn warn(dialect: &super::Dialect, items: &[Item], context: Context, options: &Options) {
     let (rules, scopes) = (&dialect.rules, Scopes::new());
-    let mut walker = Walker { rules, context, scopes, variables: Vec::new(), reach: Reach::Live, names_main: false };
+    let mut walker = Walker {
+        rules,
+        context,
+        scopes,
+        variables: Vec::new(),
+        faults: Faults::default(),
+        function: "",
+        reach: Reach::Live,
+        names_main: false,
+    };
     for item in items {
         if let Item::Global(ident, value) = item {
             walker.declaration(*ident, value);
@@ -64,11 +78,17 @@ pub fn warn(dialect: &super::Dialect, items: &[Item], context: Context) {
     walker.entry_point(find("program"), find("main"));
     for Variable { usage, bad_indices, .. } in walker.variables {
         let bad_indices = bad_indices.into_iter().filter(|_| !usage.is_assigned);
-        bad_indices.chain(usage.warning(text)).for_each(|problem| walker.context.report(problem));
+        bad_indices.for_each(|(function, fault)| walker.faults.add(function, fault));
+        usage.warning(text).into_iter().for_each(|problem| walker.context.report(problem));
     }
+    let roots = match find("program") {
+        Some(_) => options.exports.iter().map(String::as_str).chain(["program"]).collect(),
+        None => functions().map(|function| &text[function.ident.span.range()]).collect(),
+    };
+    walker.faults.reachable(roots).into_iter().for_each(|fault| walker.context.report(fault));
 }
 
-impl Walker<'_> {
+impl<'a> Walker<'a> {
     fn entry_point(&mut self, program: Option<&Function>, main: Option<&Function>) {
         if let Some(main) = main.filter(|_| program.is_none() || !self.names_main) {
             self.context.report(Problem::new(main.ident.span, "`main` is not the entry point in Oat").help(ENTRY));
@@ -83,6 +103,7 @@ impl Walker<'_> {
     fn function(&mut self, function: &Function) {
         let Body::Parsed { block, .. } = &function.body else { return };
         let outer = self.scopes.open();
+        self.function = self.context.quote(function.ident.span);
         function.parameters.iter().for_each(|parameter| self.bind_excused(parameter.ident));
         self.reach = Reach::Live;
         self.block(block);
@@ -110,7 +131,7 @@ impl Walker<'_> {
     }
 
     /// The variable that `expr` is, if it is one.
-    fn variable(&mut self, expr: &Expr) -> Option<&mut Variable> {
+    fn variable(&mut self, expr: &Expr) -> Option<&mut Variable<'a>> {
         let ExprKind::Variable(ident) = expr.kind else { return None };
         Some(&mut self.variables[self.scopes.find(ident.name)?.meaning])
     }
@@ -175,11 +196,19 @@ impl Walker<'_> {
     }
 
     fn call(&mut self, Call { callee, arguments }: &Call) {
-        self.names_main |= self.context.quote(callee.span) == "main";
-        if self.rules.has_function_values {
-            self.expression(callee);
+        match callee.kind {
+            ExprKind::Variable(ident) if !self.rules.has_function_values => self.mention(ident),
+            _ => _ = self.expression(callee),
         }
         arguments.iter().for_each(|argument| _ = self.expression(argument));
+    }
+
+    fn mention(&mut self, function: Ident) {
+        let name = self.context.quote(function.span);
+        self.names_main |= name == "main";
+        if self.reach.is_live() {
+            self.faults.mention(self.function, name);
+        }
     }
 
     fn expression(&mut self, expr: &Expr) -> Known {
@@ -191,7 +220,7 @@ impl Walker<'_> {
             }
             ExprKind::Variable(ident) => match self.variable(expr) {
                 Some(variable) => variable.usage.is_read = true,
-                None => self.names_main |= self.context.quote(ident.span) == "main",
+                None => self.mention(ident),
             },
             ExprKind::NewArray(new) => return Known { number: None, length: self.contents(&new.contents) },
             ExprKind::NewStruct(new) => new.fields.iter().for_each(|(_, value)| _ = self.expression(value)),
@@ -236,13 +265,17 @@ impl Walker<'_> {
     fn index(&mut self, array: &Expr, index: &Expr) {
         let length = self.expression(array).length;
         let Some(value) = self.expression(index).number.filter(|_| self.reach.is_live()) else { return };
+        let function = self.function;
         if value < 0 {
-            self.context.report(Problem::new(index.span, format!("index {value} is out of bounds for any array")));
+            self.faults
+                .add(function, Problem::new(index.span, format!("index {value} is out of bounds for any array")));
         } else if let Some(variable) = self.variable(array) {
             let problem = variable.length.and_then(|length| constants::out_of_bounds(index.span, value, length));
-            variable.bad_indices.extend(problem.map(|problem| problem.related(variable.usage.span, "declared here")));
+            variable
+                .bad_indices
+                .extend(problem.map(|problem| (function, problem.related(variable.usage.span, "declared here"))));
         } else if let Some(problem) = length.and_then(|length| constants::out_of_bounds(index.span, value, length)) {
-            self.context.report(problem);
+            self.faults.add(function, problem);
         }
     }
 }

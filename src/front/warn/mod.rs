@@ -1,9 +1,10 @@
 //! What the warnings of all languages share.
 //!
 //! Warnings take a walk of their own, over the tree of a program that has no errors, so only those who ask pay for
-//! them. Nothing is said about code that a constant condition switches off, since that can break no rule.
+//! them. A fault in code that plainly never runs gets none, since the program is still a defined one.
 
 pub mod constants;
+pub mod faults;
 pub mod reach;
 pub mod unset;
 pub mod usage;

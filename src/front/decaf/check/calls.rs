@@ -2,7 +2,7 @@
 
 use super::checker::{Checker, Typed, mismatch};
 use super::environment::Meaning;
-use super::format::{Argument, Formats};
+use super::format::{Argument, Formats, Misfit};
 use crate::front::decaf::ast::{Call, Expr, ExprKind, Import, Method, Type};
 use crate::front::explain::problems::wrong_argument_count;
 use crate::front::lex::token::Ident;
@@ -95,7 +95,7 @@ impl Checker<'_, '_> {
             Some(Meaning::Import { index, .. }) => Argument::Scalar(tree.imports[index as usize].result),
             Some(Meaning::Ambiguous) | None => Argument::Scalar(Type::Unknown),
         };
-        if let Some(misfit) = formats.misfit(call, &named) {
+        if let Some(Misfit::Undefined(misfit)) = formats.misfit(call, &named) {
             self.builder.position = call.callee.span.start;
             sanitizer::fail_with(self.builder, &misfit.message);
         }

@@ -129,6 +129,12 @@ fn conversions(mut format: &str, family: Family) -> Option<Vec<Conversion<'_>>> 
     Some(found)
 }
 
+pub enum Misfit {
+    Undefined(Problem),
+    /// C ignores the arguments that are left over.
+    Harmless(Problem),
+}
+
 /// What it takes to judge the formats of one program.
 pub struct Formats<'a> {
     text: &'a str,
@@ -144,7 +150,7 @@ impl<'a> Formats<'a> {
     }
 
     /// The first way in which a call of an import does not fit its format, if it has one.
-    pub fn misfit(&self, call: &Call, named: &dyn Fn(Ident) -> Argument) -> Option<Problem> {
+    pub fn misfit(&self, call: &Call, named: &dyn Fn(Ident) -> Argument) -> Option<Misfit> {
         let name = &self.text[call.callee.span.range()];
         let &(_, family, before) = FUNCTIONS.iter().find(|function| function.0 == name)?;
         let (format, arguments) = call.arguments.get(before..)?.split_first()?;
@@ -157,11 +163,16 @@ impl<'a> Formats<'a> {
                 let (wanted_text, found) = (wanted.description(self.rules), argument.description());
                 let message = format!("`{}` of `{name}` takes {wanted_text}, not {found}", text.escape_debug());
                 let problem = Problem::new(expr.span, message).label(format!("this is {found}"));
-                return Some(problem.related(format.span, "the format").maybe_help(self.advice(*wanted, argument)));
+                let advice = self.advice(*wanted, argument);
+                return Some(Misfit::Undefined(problem.related(format.span, "the format").maybe_help(advice)));
             }
         }
-        (conversions.len() != arguments.len())
-            .then(|| wrong_count(name, format.span, conversions.len(), arguments.len()))
+        if let Some(extra) = arguments.get(conversions.len()) {
+            let problem = Problem::new(extra.span, format!("`{name}` never uses this argument"));
+            return Some(Misfit::Harmless(problem.related(format.span, "this has no conversion for it")));
+        }
+        let (wanted, given) = (conversions.len(), arguments.len());
+        (wanted > given).then(|| Misfit::Undefined(too_few(name, format.span, wanted, given)))
     }
 
     fn fits(&self, wanted: Wanted, argument: Argument) -> bool {
@@ -197,7 +208,7 @@ impl<'a> Formats<'a> {
     }
 }
 
-fn wrong_count(name: &str, format: Span, wanted: usize, given: usize) -> Problem {
+fn too_few(name: &str, format: Span, wanted: usize, given: usize) -> Problem {
     let (plural, verb) = (if wanted == 1 { "" } else { "s" }, if given == 1 { "follows" } else { "follow" });
     Problem::new(format, format!("this format of `{name}` takes {wanted} argument{plural}, but {given} {verb} it"))
 }

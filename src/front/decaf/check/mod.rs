@@ -15,7 +15,7 @@ mod unset;
 
 pub use c_library::never_returns;
 pub use expressions::literal;
-pub use format::{Argument, Formats};
+pub use format::{Argument, Formats, Misfit};
 pub use globals::declare;
 pub use places::array_length;
 pub use rules::Rules;

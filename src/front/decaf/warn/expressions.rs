@@ -2,7 +2,7 @@
 
 use super::walker::{Meaning, Walker};
 use crate::front::decaf::ast::{Call, Expr, ExprKind, Type};
-use crate::front::decaf::check::{Argument, literal, never_returns};
+use crate::front::decaf::check::{Argument, Misfit, literal, never_returns};
 use crate::front::lex::token::{Ident, Kind};
 use crate::front::parse::parser::Link;
 use crate::front::warn::constants;
@@ -49,7 +49,10 @@ impl Walker<'_> {
         if matches!(link.operator, Kind::AndThen | Kind::OrElse) {
             // The value of either operand that settles the result.
             let decisive = link.operator == Kind::OrElse;
+            let was_guarded = self.is_guarded;
+            self.is_guarded |= left.is_none();
             let values = self.choose(left, |this, holds| (holds != decisive).then(|| this.expression(link.operand))?);
+            self.is_guarded = was_guarded;
             let (right, settled) = (values[usize::from(decisive)], Some(i64::from(decisive)));
             return if left == settled || right == settled { settled } else { left.and(right) };
         }
@@ -61,11 +64,14 @@ impl Walker<'_> {
     }
 
     pub fn divide(&mut self, operator: Span, divisor: Option<i64>) {
-        self.report_if_live((divisor == Some(0)).then(|| Problem::new(operator, "division by zero")));
+        self.report_if_live(
+            (divisor == Some(0) && !self.is_guarded).then(|| Problem::new(operator, "division by zero")),
+        );
     }
 
     pub fn index(&mut self, array: Ident, index: &Expr) {
-        if let (Some(value), Some(number)) = (self.expression(index), self.variable(array)) {
+        if let (Some(value), Some(number)) = (self.expression(index).filter(|_| !self.is_guarded), self.variable(array))
+        {
             let array = &self.variables[number];
             let problem = array.length.and_then(|length| constants::out_of_bounds(index.span, value, length as i64));
             self.report_if_live(problem.map(|problem| problem.related(array.usage.span, "declared here")));
@@ -101,11 +107,15 @@ impl Walker<'_> {
                 _ => _ = self.expression(argument),
             }
         }
+        let name = self.context.quote(call.callee.span);
         if let Some(Meaning::Import(_)) = self.meaning(call.callee) {
-            self.report_if_live(self.formats.misfit(call, &|ident| self.argument(ident)));
-            if never_returns(self.context.quote(call.callee.span)) {
+            let misfit = self.formats.misfit(call, &|ident| self.argument(ident));
+            self.report_if_live(misfit.map(|(Misfit::Undefined(problem) | Misfit::Harmless(problem))| problem));
+            if never_returns(name) {
                 self.reach.stop(Reach::Excused);
             }
+        } else if self.reach.is_live() {
+            self.faults.mention(self.method, name);
         }
     }
 }

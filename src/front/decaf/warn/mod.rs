@@ -25,7 +25,7 @@ pub fn warn(rules: &Rules, program: &Program, context: Context, options: &Option
     }
     program.imports.iter().for_each(|import| walker.import(import));
     program.methods.iter().for_each(|method| walker.method(method));
-    walker.finish();
+    walker.finish(&options.exports);
 }
 
 impl Walker<'_> {
@@ -44,13 +44,13 @@ impl Walker<'_> {
 
     fn method(&mut self, method: &Method) {
         let Body::Parsed { block, .. } = method.body else { return };
-        let outer = self.scopes.open();
+        let (name, outer) = (self.context.quote(method.ident.span), self.scopes.open());
+        self.method = name;
         method.parameters.iter().for_each(|parameter| self.declare_parameter(parameter));
         self.reach = Reach::Live;
         self.block(block);
         self.scopes.close(outer);
 
-        let name = self.context.quote(method.ident.span);
         // As in C, `main` has no need to say that all went well.
         if self.reach.is_live() && method.result != Type::Void && (name, method.result) != ("main", Type::Int) {
             let consequence = match method.result {
