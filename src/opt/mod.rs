@@ -21,10 +21,7 @@ use self::scalar::*;
 const PASSES: &[Pass] = &[
     Pass::new("dead-calls", dead_calls::run).without_clean_up(),
     Pass::new("short-circuit", short_circuit::run).without_clean_up(),
-    Pass::new("jump-threading", jump_threading::run)
-        .aliases(&["thread", "thread-again"])
-        .without_clean_up()
-        .repeats(1),
+    Pass::new("jump-threading", jump_threading::run).aliases(&["thread", "thread-again"]).without_clean_up().repeats(1),
     Pass::on_loops("unroll", full_unrolling::run).aliases(&["unroll-outer"]).repeats(2),
     Pass::new("sroa", scalar_replacement::run).aliases(&["scalars"]),
     Pass::new("stack-allocation", stack_allocation::run),

@@ -24,6 +24,12 @@ pub struct Output<'o, 'a> {
 pub struct Runtime {
     sections: SectionTable<'static, Header>,
     symbols: SymbolTable<'static, Header>,
+    /// The string table of the symbols.
+    names: &'static [u8],
+    /// The unwind table, and its relocations.
+    frames: (&'static [u8], &'static [Relocation]),
+    /// By section, its relocations. Every program merges some sections, so what each needs is found in one sweep.
+    relocations: Vec<&'static [Relocation]>,
     /// By section of the runtime, where it has been put.
     places: Vec<Option<Place>>,
     /// By symbol of the runtime, once its section has been put.
@@ -34,12 +40,35 @@ impl Runtime {
     pub fn open() -> Self {
         let sections = Header::parse(OBJECT).and_then(|header| header.sections(LE, OBJECT)).expect(WELL_FORMED);
         let symbols = sections.symbols(LE, OBJECT, elf::SHT_SYMTAB).expect(WELL_FORMED);
-        Self { places: vec![None; sections.len()], targets: vec![None; symbols.len()], sections, symbols }
+        let data = |index| sections.section(index).and_then(|header| header.data(LE, OBJECT)).expect(WELL_FORMED);
+        let (mut relocations, mut frames) = (vec![&[][..]; sections.len()], None);
+        for header in sections.iter().filter(|header| header.sh_type(LE) == elf::SHT_RELA) {
+            let (table, index) = (header.data_as_array(LE, OBJECT).expect(WELL_FORMED), header.info_link(LE));
+            relocations[index.0] = table;
+            let section = sections.section(index).expect(WELL_FORMED);
+            if !section.sh_flags(LE).contains(elf::SHF_EXECINSTR)
+                && sections.section_name(LE, section) == Ok(b".eh_frame")
+            {
+                frames = Some((data(index), table));
+            }
+        }
+        Self {
+            names: data(symbols.string_section()),
+            frames: frames.expect(WELL_FORMED),
+            relocations,
+            places: vec![None; sections.len()],
+            targets: vec![None; symbols.len()],
+            sections,
+            symbols,
+        }
     }
 
     /// Merges the definition of `name` and all that it needs.
     pub fn merge(&mut self, name: &str, output: &mut Output) -> Target {
-        let found = self.symbols.enumerate().find(|(_, symbol)| self.name(symbol) == name);
+        let found = self.symbols.enumerate().find(|(_, symbol)| {
+            let rest = &self.names[symbol.st_name(LE) as usize..];
+            rest.get(name.len()) == Some(&0) && rest.starts_with(name.as_bytes())
+        });
         self.resolve(found.expect("the runtime defines what the front ends declare").0, output)
     }
 
@@ -48,7 +77,8 @@ impl Runtime {
     }
 
     fn section_of(&self, index: SymbolIndex) -> Option<SectionIndex> {
-        self.symbols.symbol(index).and_then(|symbol| self.symbols.symbol_section(LE, symbol, index)).ok().flatten()
+        let symbol = &self.symbols.symbols()[index.0];
+        (!symbol.is_undefined(LE)).then(|| SectionIndex(symbol.st_shndx(LE).0.into()))
     }
 
     fn resolve(&mut self, index: SymbolIndex, output: &mut Output) -> Target {
@@ -79,7 +109,7 @@ impl Runtime {
         if section == Section::Text {
             self.merge_unwind_rules(index, start, output);
         }
-        for relocation in self.relocations(index) {
+        for relocation in self.relocations[index.0] {
             let kind = match relocation.r_type(LE, false) {
                 elf::R_X86_64_PC32 | elf::R_X86_64_PLT32 => RelocationKind::Relative,
                 elf::R_X86_64_GOTPCREL | elf::R_X86_64_GOTPCRELX | elf::R_X86_64_REX_GOTPCRELX => {
@@ -108,22 +138,13 @@ impl Runtime {
 
     /// C compilers start from the same common entry as the back end does, so their rules carry over as they are.
     fn merge_unwind_rules(&self, code: SectionIndex, start: Place, output: &mut Output) {
-        let (index, header) = self.sections.section_by_name(LE, b".eh_frame").expect(WELL_FORMED);
-        let table = header.data(LE, OBJECT).expect(WELL_FORMED);
-        for relocation in
-            self.relocations(index).iter().filter(|relocation| self.section_of(symbol_of(relocation)) == Some(code))
-        {
+        let (table, relocations) = self.frames;
+        for relocation in relocations.iter().filter(|relocation| self.section_of(symbol_of(relocation)) == Some(code)) {
             let entry = &table[relocation.r_offset(LE) as usize - ADDRESS_OFFSET..];
             let word = |at: usize| u32::from_le_bytes(*entry[at..].first_chunk().expect(WELL_FORMED));
             let rules = &entry[RULES_OFFSET..4 + word(0) as usize];
             output.eh_frame.add(start.offset + relocation.r_addend(LE) as u64, word(ADDRESS_OFFSET + 4).into(), rules);
         }
-    }
-
-    fn relocations(&self, section: SectionIndex) -> &'static [Relocation] {
-        let mut tables = self.sections.iter().filter(|header| header.sh_type(LE) == elf::SHT_RELA);
-        let table = tables.find(|header| header.info_link(LE) == section);
-        table.map_or(&[], |table| table.data_as_array(LE, OBJECT).expect(WELL_FORMED))
     }
 }
 
