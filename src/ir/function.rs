@@ -2,7 +2,7 @@
 
 use std::ops::{Index, IndexMut, Range, RangeInclusive};
 
-use super::{DataType, Inlined, Inst, Op, SourceVariable, SymbolId, Value};
+use super::{DataType, Definitions, Inlined, Inst, Op, SourceVariable, SymbolId, Value};
 use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -53,11 +53,17 @@ impl Block {
         self.start as usize..self.end as usize
     }
 
+    /// They may all have been deleted.
+    pub fn has_phis(&self) -> bool {
+        self.body > self.start
+    }
+
     /// The index of the terminator.
     pub fn last(&self) -> usize {
         self.end as usize - 1
     }
 
+    #[inline]
     pub fn edges(&self) -> &[Edge] {
         &self.edges[..self.edge_count as usize]
     }
@@ -181,7 +187,7 @@ impl Function {
 
     /// What `phi` receives from the predecessor in `slot`.
     pub fn phi_input(&self, phi: Value, slot: u32) -> Value {
-        self.lists[self[phi].list().start + slot as usize]
+        self.lists[self[phi].list_start() + slot as usize]
     }
 
     /// Calls `visit` with each operand of `inst` that is the result of an instruction.
@@ -193,18 +199,21 @@ impl Function {
         }
     }
 
+    /// The instruction that defines `value`, unless it is an inline constant.
+    #[inline(always)]
+    pub fn definition(&self, value: Value) -> Option<&Inst> {
+        self.insts.definition(value)
+    }
+
     /// The instruction that defines `value`, if it is an `op`.
     #[inline]
     pub fn defined_by(&self, value: Value, op: Op) -> Option<&Inst> {
-        value.is_inst().then(|| &self[value]).filter(|inst| inst.op == op)
+        self.insts.defined_by(value, op)
     }
 
     #[inline]
     pub fn constant(&self, value: Value) -> Option<i64> {
-        match value.as_inline() {
-            Some(constant) => Some(constant.into()),
-            None => self.defined_by(value, Op::Constant).map(Inst::constant_value),
-        }
+        self.insts.constant(value)
     }
 
     /// `x` and `c`, if `value` is `x op c` for a constant `c`.
@@ -214,13 +223,15 @@ impl Function {
         Some((inst.args[0], self.constant(inst.args[1])?))
     }
 
+    #[inline]
     pub fn symbol_at(&self, address: Value) -> Option<SymbolId> {
-        self.defined_by(address, Op::Address).map(|inst| SymbolId(inst.number()))
+        self.insts.symbol_at(address)
     }
 
     /// Whether `value` is available everywhere.
+    #[inline]
     pub fn is_floating(&self, value: Value) -> bool {
-        !value.is_inst() || self[value].op.is_floating()
+        self.insts.is_floating(value)
     }
 
     /// Finds the loops from the edges that go backward.

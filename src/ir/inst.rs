@@ -139,6 +139,13 @@ impl Inst {
         Self { args, scale: memory.scale, region: memory.region, ..self }
     }
 
+    /// Replaces all operands.
+    #[inline(always)]
+    pub fn set_memory(&mut self, first: Value, memory: Memory) {
+        self.args = [first, memory.base, memory.index, Value::small(memory.offset)];
+        (self.scale, self.region) = (memory.scale, memory.region);
+    }
+
     pub fn safety(&self) -> Safety {
         match self.args[0] {
             _ if self.flags.has(Flags::SAFE) => Safety::Anywhere,
@@ -163,8 +170,12 @@ impl Inst {
 
     /// Where the operands of a phi or a call are in `Function::lists`.
     pub fn list(&self) -> std::ops::Range<usize> {
-        let start = self.args[2].immediate() as usize;
-        start..start + self.args[3].immediate() as usize
+        self.list_start()..self.list_start() + self.args[3].count()
+    }
+
+    #[inline(always)]
+    pub fn list_start(&self) -> usize {
+        self.args[2].count()
     }
 
     pub fn with_list(self, list: std::ops::Range<usize>) -> Self {
@@ -195,6 +206,6 @@ impl Inst {
 
     /// The number that a floating value or a parameter is made from.
     pub fn number(&self) -> u32 {
-        self.args[0].immediate() as u32
+        self.args[0].count() as u32
     }
 }

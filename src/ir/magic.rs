@@ -13,16 +13,17 @@ pub struct Magic {
 /// For a `divisor` above 2 that is no power of two, and any `n` that is a signed number of `bits` bits,
 /// `(n * multiplier) >> shift` is the quotient when `n` is not negative, and one less than the quotient when it is.
 pub fn magic(divisor: u64, bits: u32) -> Magic {
-    let divisor = u128::from(divisor);
-    let mut shift = bits;
-    loop {
-        let multiplier = (1 << shift) / divisor + 1;
-        // The error, times the largest magnitude of `n`, must not exceed `2^shift`.
-        if multiplier * divisor - (1 << shift) <= 1 << (shift - bits + 1) {
-            return Magic { multiplier: multiplier as u64, shift };
-        }
+    // The quotient and remainder of `2^shift`, by one division and then one step of long division for each doubling.
+    let below = u64::MAX >> (64 - bits);
+    let (mut shift, mut quotient, mut remainder) = (bits, below / divisor, below % divisor + 1);
+    // The error, times the largest magnitude of `n`, must not exceed `2^shift`.
+    while (divisor - remainder - 1) >> (shift - bits) > 1 {
+        let carries = remainder >= divisor - remainder;
+        quotient = 2 * quotient + u64::from(carries);
+        remainder = 2 * remainder - divisor * u64::from(carries);
         shift += 1;
     }
+    Magic { multiplier: quotient + 1, shift }
 }
 
 #[cfg(test)]

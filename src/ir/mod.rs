@@ -13,6 +13,7 @@
 mod build;
 mod condition;
 mod debug;
+mod definitions;
 mod dominators;
 mod function;
 mod graph;
@@ -33,6 +34,7 @@ pub use build::evaluate;
 pub use build::{Builder, Label, Leaves, OpenLoop, Storage, Target, Variable, Writer, log2};
 pub use condition::{Cond, Test};
 pub use debug::{DataType, Inlined, Record, SourceVariable};
+pub use definitions::Definitions;
 pub use dominators::Dominators;
 pub use function::{Block, BlockId, Edge, Function, Loop, LoopId};
 pub use graph::print_graphs;

@@ -89,19 +89,6 @@ pub enum Op {
 }
 
 impl Op {
-    /// In the order of their numbers.
-    #[rustfmt::skip]
-    pub const ALL: [Self; Self::Fail as usize + 1] = {
-        use Op::*;
-        [
-            Nop, Constant, Pattern, Address, Text, Slot, Site, Param, Phi, Pin, Add, Sub, Mul, And, Or, Xor, Shl, Shr,
-            Sar, Div, Rem, MulHigh, DivUnsigned, Min, Max, AndNot, MulEven, MulEvenUnsigned, Equal, Greater, Splat, Abs,
-            Blend, Permute, Bitcast, ExtendLow, ExtendHigh, Narrow, Extract, LaneMask, HasAvx2, SignExtend, ZeroExtend,
-            Truncate, Compare, Select, Lea, Load, MaskedLoad, Allocate, Call, Store, MaskedStore, Check, Jump, Branch,
-            Return, Fail,
-        ]
-    };
-
     pub fn is_floating(self) -> bool {
         (Self::Constant..=Self::Site).contains(&self)
     }

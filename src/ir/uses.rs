@@ -20,14 +20,28 @@ impl UseCounts {
         }
     }
 
+    /// Deletes the phis of loop headers that are not needed. A backward sweep finds all other dead code by itself.
+    pub fn prune_loop_phis(&mut self, function: &mut Function) {
+        let Some(first) = function.loops.first() else { return };
+        self.count_from(function, first.start as usize);
+        for around in &function.loops {
+            let phis = around.start as usize..function.blocks[around.header.index()].body as usize;
+            phis.filter(|&at| self.counts[at] == 0).for_each(|at| function.insts[at] = Inst::NOP);
+        }
+    }
+
     /// Counts the uses by instructions that are needed.
     pub fn count(&mut self, function: &Function) {
+        self.count_from(function, 0);
+    }
+
+    fn count_from(&mut self, function: &Function, start: usize) {
         // Inline operands are counted too, in spare entries, since telling them apart would mispredict.
         let spare = function.insts.len();
         self.counts.clear();
         self.counts.resize(spare + 2, 0);
         let counts = &mut self.counts[..spare + 2];
-        for (index, inst) in function.insts.iter().enumerate().rev() {
+        for (index, inst) in (start..spare).zip(&function.insts[start..]).rev() {
             if (counts[index] == 0) & !inst.op.has_effect() {
                 continue;
             }
@@ -39,11 +53,6 @@ impl UseCounts {
                 count_the_rest(counts, &mut self.revived, function, index);
             }
         }
-    }
-
-    /// By instruction.
-    pub fn all(&self) -> &[u32] {
-        &self.counts
     }
 
     pub fn of(&self, value: Value) -> u32 {

@@ -27,10 +27,10 @@ impl Value {
         self.0 & Self::INLINE == 0
     }
 
-    /// A bit for each of `values` that is the result of an instruction.
+    /// A bit for each of `values` that is this one.
     #[inline(always)]
-    pub fn insts_among(values: [Self; 4]) -> u8 {
-        Self::lanes(values).move_mask() as u8 ^ 0b1111
+    pub fn places_among(self, values: [Self; 4]) -> u8 {
+        wide::CmpEq::cmp_eq(Self::lanes(values), Self::lanes([self; 4])).move_mask() as u8
     }
 
     #[inline(always)]
@@ -50,6 +50,11 @@ impl Value {
 
     pub fn as_inline(self) -> Option<i32> {
         (!self.is_inst()).then_some(self.immediate())
+    }
+
+    /// The constant of an operand that is always inline, and never negative.
+    pub(super) fn count(self) -> usize {
+        (self.0 & !Self::INLINE) as usize
     }
 
     /// The constant of an operand that is always inline.
@@ -74,10 +79,8 @@ impl Type {
 
     /// A scalar is its own one lane.
     pub fn lane(self) -> Self {
-        match self {
-            Self::I32 | Self::I32x8 => Self::I32,
-            Self::I64 | Self::I64x4 => Self::I64,
-        }
+        // A `match` compiles to a jump through a table.
+        if self as u8 & 1 == 0 { Self::I32 } else { Self::I64 }
     }
 
     pub fn lanes(self) -> u32 {

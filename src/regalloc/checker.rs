@@ -3,7 +3,7 @@
 //! The state says which value each register and frame slot holds. Joins keep what all their edges agree on, and loops
 //! are repeated until nothing changes. Every operand must then be where its instruction is going to look for it.
 
-use super::{Allocation, Class, Demand, Home, Location, Machine, Move, Reg};
+use super::{Allocation, Class, Home, Location, Machine, Move, Node, Reg};
 use crate::ir::{BlockId, Function, Op, Value};
 
 /// The states of a function take blocks times slots of memory. Past this many cells it goes unchecked.
@@ -14,26 +14,20 @@ type State = Vec<Option<Value>>;
 
 struct Checker<'a> {
     function: &'a Function,
-    demands: &'a [Demand],
     machine: &'a Machine,
     allocation: &'a Allocation,
     first_outgoing: usize,
 }
 
-pub fn check(
-    function: &Function,
-    demands: &[Demand],
-    machine: &Machine,
-    allocation: &Allocation,
-) -> Result<(), String> {
-    let incoming = |home: &Home| if let Home::Incoming(number) = *home { number + 1 } else { 0 };
-    let incoming_count = allocation.homes.iter().map(incoming).max().unwrap_or(0);
+pub fn check(function: &Function, machine: &Machine, allocation: &Allocation) -> Result<(), String> {
+    let incoming = |node: &Node| if let Home::Incoming(number) = node.home { number + 1 } else { 0 };
+    let incoming_count = allocation.nodes[..function.insts.len()].iter().map(incoming).max().unwrap_or(0);
     let first_outgoing = Reg::COUNT + (allocation.slot_count + incoming_count) as usize;
     let width = first_outgoing + allocation.outgoing_count as usize;
     if width * function.blocks.len() > MAX_CELLS {
         return Ok(());
     }
-    let checker = Checker { function, demands, machine, allocation, first_outgoing };
+    let checker = Checker { function, machine, allocation, first_outgoing };
     let mut entries: Vec<Option<State>> = vec![None; function.blocks.len()];
     entries[0] = Some(vec![None; width]);
     // States only lose knowledge, so what fails on an early round would fail on the last.
@@ -59,7 +53,7 @@ impl Checker<'_> {
     fn cell(&self, location: Location) -> Result<usize, String> {
         match location {
             Location::Register(reg) => Ok(reg.index()),
-            Location::Spill(value) => match self.allocation.homes[value.index()] {
+            Location::Spill(value) => match self.allocation.nodes[value.index()].home {
                 Home::Slot(slot) => Ok(Reg::COUNT + slot as usize),
                 Home::Incoming(number) => Ok(Reg::COUNT + (self.allocation.slot_count + number) as usize),
                 Home::None => Err(format!("{value:?} has no slot")),
@@ -95,8 +89,8 @@ impl Checker<'_> {
                 self.run_move(step, state)?;
             }
             self.check_operands(at, state)?;
-            let (value, assignment) = (Value::of(at), self.allocation.assignments[at]);
-            for reg in self.demands[at].clobbers.iter().chain([self.machine.scratch]) {
+            let (value, assignment) = (Value::of(at), self.allocation.nodes[at].assignment);
+            for reg in self.allocation.nodes[at].demand.clobbers.iter().chain([self.machine.scratch]) {
                 state[reg.index()] = None;
             }
             if self.function[value].op == Op::Allocate {
@@ -106,7 +100,7 @@ impl Checker<'_> {
             if let Some(reg) = assignment.result {
                 state[reg.index()] = Some(value);
             }
-            if self.allocation.homes[at] != Home::None {
+            if self.allocation.nodes[at].home != Home::None {
                 state[self.cell(Location::Spill(value))?] = Some(value);
             }
         }
@@ -114,7 +108,7 @@ impl Checker<'_> {
     }
 
     fn check_operands(&self, at: usize, state: &mut State) -> Result<(), String> {
-        let (inst, demand) = (&self.function.insts[at], self.demands[at]);
+        let (inst, demand) = (&self.function.insts[at], self.allocation.nodes[at].demand);
         if inst.op == Op::Call && self.machine.class == Class::General {
             let in_registers = self.machine.arguments.into_iter().map(Location::Register);
             for (&argument, place) in
@@ -127,7 +121,7 @@ impl Checker<'_> {
             return demand.operands().try_for_each(|_| self.expect(state, callee, inst.args[0], at));
         }
         for operand in demand.operands() {
-            let (value, register) = (inst.args[operand], self.allocation.assignments[at].operands[operand]);
+            let (value, register) = (inst.args[operand], self.allocation.nodes[at].assignment.operands[operand]);
             let is_allowed =
                 register.map_or(demand.in_register >> operand & 1 == 0, |reg| !demand.clobbers.contains(reg));
             if !is_allowed {
@@ -149,8 +143,8 @@ impl Checker<'_> {
             }
             state[..Reg::COUNT].fill(None);
         }
-        for phi in self.machine.class.phis(self.function, edge.to) {
-            let place = Self::place(phi, self.allocation.assignments[phi.index()].result);
+        for (phi, _) in self.machine.class.phis(self.function, &self.function[edge.to]) {
+            let place = Self::place(phi, self.allocation.nodes[phi.index()].assignment.result);
             self.expect(&state, place, self.function.phi_input(phi, edge.slot), phi.index())?;
             state[self.cell(place)?] = None;
         }

@@ -39,14 +39,14 @@ fn crowded_loop() -> Function {
 }
 
 fn verdict(plant: impl FnOnce(&mut Allocation)) -> Result<(), String> {
-    let function = crowded_loop();
+    let mut function = crowded_loop();
     let operands = |args: [Value; 4]| args.iter().rev().fold(0, |mask, arg| mask << 1 | u8::from(arg.is_inst()));
-    let demands: Vec<_> =
+    let mut demands: Vec<_> =
         function.insts.iter().map(|inst| Demand { operands: operands(inst.args), ..Demand::default() }).collect();
     let mut allocation = Allocation::default();
-    Allocator::default().allocate(&function, &demands, &MACHINE, &mut allocation);
+    Allocator::default().allocate(&mut function, &mut demands, &MACHINE, &mut allocation);
     plant(&mut allocation);
-    check(&function, &demands, &MACHINE, &allocation)
+    check(&function, &MACHINE, &allocation)
 }
 
 #[test]
@@ -57,7 +57,7 @@ fn the_real_allocation_passes() {
 #[test]
 fn a_wrong_register_is_caught() {
     let misread = |allocation: &mut Allocation| {
-        let mut read = allocation.assignments.iter_mut().filter_map(|assignment| assignment.operands[0].as_mut());
+        let mut read = allocation.nodes.iter_mut().filter_map(|node| node.assignment.operands[0].as_mut());
         let reg = read.next_back().expect("something is read from a register");
         *reg = if *reg == Reg::R1 { Reg::R2 } else { Reg::R1 };
     };
@@ -70,7 +70,7 @@ fn moves_in_the_wrong_order_are_caught() {
         verdict(|allocation| allocation
             .blocks
             .iter()
-            .for_each(|block| allocation.edge_moves[block.edges[0].clone()].reverse()))
+            .for_each(|block| allocation.edge_moves[block.edges[0] as usize..block.edges[1] as usize].reverse()))
         .is_err()
     );
 }
@@ -78,7 +78,7 @@ fn moves_in_the_wrong_order_are_caught() {
 #[test]
 fn a_shared_spill_slot_is_caught() {
     let share = |allocation: &mut Allocation| {
-        allocation.homes.iter_mut().filter(|home| **home != Home::None).for_each(|home| *home = Home::Slot(0));
+        allocation.nodes.iter_mut().filter(|node| node.home != Home::None).for_each(|node| node.home = Home::Slot(0));
     };
     assert!(verdict(share).is_err());
 }

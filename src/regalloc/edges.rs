@@ -2,66 +2,72 @@
 
 use super::scan::Scan;
 use super::state::State;
-use super::{Location, Move};
-use crate::ir::{BlockId, Edge, Op, Value};
+use super::{Location, Move, RegSet};
+use crate::ir::{Block, BlockId, Value};
 
 impl Scan<'_> {
+    #[inline(never)]
     pub(super) fn resolve_edges(&mut self) {
-        let function = self.function;
-        for block in function.block_ids() {
-            for (side, &edge) in function[block].edges().iter().enumerate() {
+        let (function, states) = (self.function, std::mem::take(&mut self.states));
+        for (id, block) in (0..).map(BlockId).zip(&function.blocks) {
+            let mut bounds = [self.allocation.edge_moves.len() as u32; 3];
+            for (side, edge) in block.edges().iter().enumerate() {
                 // A block with one way in and no phis starts as that way ends.
                 let target = &function[edge.to];
-                if target.predecessors.len() == 1 && function.insts[target.start as usize].op > Op::Phi {
-                    self.allocation.blocks[block.index()].needed[side] = self.states[edge.to.index()].entry.busy;
-                    continue;
+                if target.predecessors.len() > 1 || target.has_phis() {
+                    self.resolve(&states[id.index()].exit, &states[edge.to.index()].entry, target, edge.slot as usize);
                 }
-                self.add_moves(block, edge);
-                let moves = &mut self.allocation.edge_moves;
-                let start = moves.len();
-                self.moves.sequence(self.machine.scratch, |step| moves.push(step));
-
-                let mut needed = self.states[edge.to.index()].entry.busy;
-                for step in moves[start..].iter().rev() {
-                    if let Location::Register(reg) = step.to {
-                        needed.remove(reg);
-                    }
-                    if let Location::Register(reg) = step.from {
-                        needed.insert(reg);
-                    }
-                }
-                let recorded = &mut self.allocation.blocks[block.index()];
-                (recorded.edges[side], recorded.needed[side]) = (start..moves.len(), needed);
+                bounds[1 + side % 2] = self.allocation.edge_moves.len() as u32;
+            }
+            self.allocation.blocks[id.index()].edges = bounds;
+            if let [first, second] = block.edges()
+                && first.to.min(second.to) <= id
+            {
+                let side = usize::from(first.to <= id);
+                let moves = self.allocation.edge_moves(id, side);
+                let needed = needed_before(moves, states[block.edges[side].to.index()].entry.busy);
+                self.allocation.blocks[id.index()].needed_after = needed;
             }
         }
     }
 
-    fn add_moves(&mut self, from: BlockId, edge: Edge) {
+    #[inline(always)]
+    fn resolve(&mut self, exit: &State, entry: &State, target: &Block, slot: usize) {
         let function = self.function;
-        let (exit, entry) = (self.states[from.index()].exit, self.states[edge.to.index()].entry);
-        let own = function[edge.to].insts();
-        for reg in (entry.busy - entry.shared_with(&exit)).iter() {
-            let value = entry.holders[reg.index()];
-            let is_own_phi = own.contains(&value.index()) && function[value].op == Op::Phi;
-            if !is_own_phi {
-                let from = self.source(&exit, value);
-                self.moves.add(Move { from, to: Location::Register(reg), ty: function[value].ty });
-            }
-        }
-        for phi in self.machine.class.phis(function, edge.to) {
-            let input = function.phi_input(phi, edge.slot);
-            let to = self.allocation.assignments[phi.index()].result.map_or(Location::Spill(phi), Location::Register);
-            let from = match to {
+        let mut unsettled = entry.busy - entry.shared_with(exit);
+        for (phi, inst) in self.machine.class.phis(function, target) {
+            let (input, own) = (function.lists[inst.list_start() + slot], self.nodes[phi.index()].assignment.result);
+            unsettled = unsettled - RegSet::of_any(own);
+            let from = match own {
                 // Made anew in the phi's own width, which a register that holds it need not have.
                 _ if function.is_floating(input) => Location::Constant(input),
-                Location::Register(reg) if exit.holds(reg, input) => continue,
-                _ => self.source(&exit, input),
+                Some(reg) if exit.holds(reg, input) => continue,
+                _ => self.source(exit, input),
             };
-            self.moves.add(Move { from, to, ty: function[phi].ty });
+            self.moves.add(Move { from, to: own.map_or(Location::Spill(phi), Location::Register), ty: inst.ty });
         }
+        for reg in unsettled.iter() {
+            let value = entry.holders[reg.index()];
+            let from = self.source(exit, value);
+            self.moves.add(Move { from, to: Location::Register(reg), ty: function[value].ty });
+        }
+        self.moves.sequence(self.machine.scratch, |step| self.allocation.edge_moves.push(step));
     }
 
     fn source(&mut self, exit: &State, value: Value) -> Location {
         exit.find(value).map_or_else(|| self.fallback(value), Location::Register)
     }
+}
+
+/// The registers whose contents matter before `moves`, if those in `needed` matter after them.
+fn needed_before(moves: &[Move], mut needed: RegSet) -> RegSet {
+    for step in moves.iter().rev() {
+        if let Location::Register(reg) = step.to {
+            needed.remove(reg);
+        }
+        if let Location::Register(reg) = step.from {
+            needed.insert(reg);
+        }
+    }
+    needed
 }

@@ -4,59 +4,66 @@ use wide::{CmpLt, i32x4};
 
 use super::choices::BEYOND_LOOP;
 use super::scan::Scan;
-use super::state::State;
 use super::{Reg, RegSet};
-use crate::ir::{BlockId, Loop, Op, Value};
+use crate::ir::{Block, BlockId, Value};
 
 impl Scan<'_> {
-    pub(super) fn enter(&mut self, block: BlockId) {
+    /// `block` is not the first.
+    #[inline(always)]
+    pub(super) fn enter(&mut self, id: BlockId, block: &Block) {
         let function = self.function;
-        self.in_loop = function[block].in_loop.map(|id| &function[id]);
-        self.reserved = match self.in_loop {
-            Some(around) if around.header < block => self.states[around.header.index()].entry.busy,
-            _ => RegSet::EMPTY,
-        };
-        let predecessors = function.predecessors(block);
-        let forward = predecessors.iter().enumerate().filter(|&(_, &from)| from < block);
-        // The edge that sets the state needs no moves. Moves cost most inside a loop, and then on a branch's edge,
-        // where they take an extra jump.
-        let weight = |from: BlockId| (function[from].in_loop.map(|id| id.0), function[from].edge_count);
-        let Some((slot, &leader)) = forward.max_by_key(|&(_, &from)| weight(from)) else { return };
+        self.in_loop = block.in_loop.map(|id| &function[id]);
+        let around = self.in_loop.filter(|around| around.header < id);
+        self.reserved = around.map_or(RegSet::EMPTY, |around| self.states[around.header.index()].entry.busy);
+        let header_of = self.in_loop.filter(|around| around.header == id);
 
-        let inherited = self.states[leader.index()].exit;
-        self.inherit(&inherited, function[block].start);
-        if self.is_barred.get(block.index()) == Some(&true) {
-            self.state = State::EMPTY;
+        let predecessors = function.predecessors(id);
+        let slot = if predecessors.len() == 1 || header_of.is_some() { 0 } else { self.leading_edge(predecessors) };
+        if predecessors[slot].next() != id {
+            self.inherit(predecessors[slot]);
         }
-        if predecessors.len() == 1 && function.insts[function[block].start as usize].op > Op::Phi {
-            return;
+        let arriving = self.state.busy;
+        let start = i32x4::splat(block.start as i32);
+        let dead = RegSet::by_fours(|four| i32x4::new(four.map(|reg| self.ends[reg] as i32)).cmp_lt(start));
+        self.state.busy = (arriving - dead).only_if(self.is_barred.get(id.index()) != Some(&true));
+
+        if let Some(around) = header_of {
+            return self.enter_loop(around, arriving);
         }
-        if let Some(id) = function.loop_at(block) {
-            self.enter_loop(&function[id], self.liveness.loop_clobbers[id.0 as usize], &inherited);
-            self.reserved = self.state.busy;
-        } else {
-            if predecessors.len() > 1 {
-                self.drop_uncommon(block, leader);
-            }
-            self.place_phis(block, slot as u32, &inherited);
+        if predecessors.len() > 1 {
+            self.drop_uncommon(block, predecessors, slot);
+        }
+        if block.has_phis() {
+            self.place_phis(block, slot, arriving);
         }
     }
 
-    fn inherit(&mut self, inherited: &State, start: u32) {
-        for reg in (inherited.busy - inherited.shared_with(&self.state)).iter() {
-            self.note_holder(reg, inherited.holders[reg.index()]);
+    /// The edge that sets the state needs no moves. Moves cost most inside a loop, and then on a branch's edge, where
+    /// they take an extra jump.
+    fn leading_edge(&self, predecessors: &[BlockId]) -> usize {
+        let (mut best, mut best_weight) = (0, 0);
+        for (slot, &from) in predecessors.iter().enumerate() {
+            let from = &self.function[from];
+            let weight = from.in_loop.map_or(0, |id| 4 * (u64::from(id.0) + 1)) + u64::from(from.edge_count);
+            if weight >= best_weight {
+                (best, best_weight) = (slot, weight);
+            }
         }
-        let dead = RegSet::by_fours(|four| {
-            i32x4::new(four.map(|reg| self.ends[reg] as i32)).cmp_lt(i32x4::splat(start as i32))
-        });
-        self.state = State { busy: inherited.busy - dead, ..*inherited };
+        best
+    }
+
+    fn inherit(&mut self, from: BlockId) {
+        let inherited = &self.states[from.index()].exit;
+        let changed = inherited.busy - inherited.shared_with(&self.state);
+        self.state = *inherited;
+        changed.iter().for_each(|reg| self.note_holder(reg, self.state.holders[reg.index()]));
     }
 
     /// Drops what another edge would have to load, unless the loop around the join wants it.
-    fn drop_uncommon(&mut self, block: BlockId, leader: BlockId) {
+    fn drop_uncommon(&mut self, block: &Block, predecessors: &[BlockId], leading: usize) {
         let function = self.function;
         let mut doubtful = RegSet::EMPTY;
-        for &from in function.predecessors(block).iter().filter(|&&from| from != leader) {
+        for (_, &from) in predecessors.iter().enumerate().filter(|&(slot, _)| slot != leading) {
             let other = &self.states[from.index()].exit;
             for reg in (self.state.busy - self.state.shared_with(other)).iter() {
                 let value = self.state.holders[reg.index()];
@@ -70,53 +77,56 @@ impl Scan<'_> {
         }
         for reg in (doubtful & self.state.busy).iter() {
             let value = self.state.holders[reg.index()];
-            if self.in_loop.is_none() || self.distance(value, function[block].start as usize) >= BEYOND_LOOP {
+            if self.in_loop.is_none() || self.distance(value, block.start as usize) >= BEYOND_LOOP {
                 self.release(reg);
             }
         }
     }
 
-    fn place_phis(&mut self, block: BlockId, slot: u32, inherited: &State) {
+    /// Gives the registers that the phis take. `arriving` has those that were busy on the edge in `slot`.
+    #[inline(never)]
+    pub(super) fn place_phis(&mut self, block: &Block, slot: usize, arriving: RegSet) -> RegSet {
         let function = self.function;
         let mut placed = RegSet::EMPTY;
         let mut is_complete = true;
-        for phi in self.machine.class.phis(function, block) {
-            let input = function.phi_input(phi, slot);
-            let safe = self.free() - self.range(phi).clobbered;
-            let at_hand = if function.is_floating(input) { None } else { inherited.find(input) };
-            match at_hand.filter(|&reg| safe.contains(reg)) {
-                Some(reg) => placed.insert(self.place_phi(phi, reg)),
+        for (phi, inst) in self.machine.class.phis(function, block) {
+            let input = function.lists[inst.list_start() + slot];
+            let safe = arriving & (self.free() - self.nodes[phi.index()].clobbered);
+            let at_hand = (!function.is_floating(input)).then(|| self.nodes[input.index()].register);
+            match at_hand.filter(|&reg| safe.contains(reg) && self.state.holders[reg.index()] == input) {
+                Some(reg) => placed |= self.place_phi(phi, reg),
                 None => is_complete = false,
             }
         }
         if is_complete {
-            return;
+            return placed;
         }
-        for phi in self.machine.class.phis(function, block) {
-            if self.register_of(phi).is_some() {
+        for (phi, _) in self.machine.class.phis(function, block) {
+            if self.nodes[phi.index()].assignment.result.is_some() {
                 continue;
             }
-            match self.claim(phi, function[block].start as usize, self.machine.allocatable - placed) {
-                Some(reg) => placed.insert(self.place_phi(phi, reg)),
+            match self.claim(phi, block.start as usize, self.machine.allocatable - placed) {
+                Some(reg) => placed |= self.place_phi(phi, reg),
                 None => _ = self.fallback(phi),
             }
         }
+        placed
     }
 
-    fn place_phi(&mut self, phi: Value, reg: Reg) -> Reg {
+    #[inline(always)]
+    fn place_phi(&mut self, phi: Value, reg: Reg) -> RegSet {
         self.occupy(reg, phi);
-        self.range(phi).preferred = RegSet::only(reg);
-        self.allocation.assignments[phi.index()].result = Some(reg);
-        reg
+        let node = &mut self.nodes[phi.index()];
+        (node.preferred, node.assignment.result) = (RegSet::only(reg), Some(reg));
+        RegSet::only(reg)
     }
 
     /// Finds `value` a register among `choices` on the way into a block, where evicting costs no code.
     fn claim(&mut self, value: Value, at: usize, choices: RegSet) -> Option<Reg> {
-        let range = *self.range(value);
-        let safe = choices - range.clobbered;
-        let preferred = self.liveness.ranges[range.group as usize].preferred;
+        let node = &self.nodes[value.index()];
+        let (safe, preferred) = (choices - node.clobbered, self.nodes[node.group as usize].preferred);
         let free_and_safe = self.free() & safe;
-        if let Some(reg) = (preferred & free_and_safe).first().or(self.pick_free(value, free_and_safe)) {
+        if let Some(reg) = (preferred & free_and_safe).first().or_else(|| self.pick_free(value, free_and_safe)) {
             return Some(reg);
         }
         if let Some((reg, BEYOND_LOOP..)) = self.victim(at, safe) {
@@ -129,85 +139,5 @@ impl Scan<'_> {
             self.release(reg);
             Some(reg)
         })
-    }
-
-    /// Gives registers to a loop's phis, and then to the values from outside that it reads most.
-    fn enter_loop(&mut self, around: &Loop, clobbers: RegSet, inherited: &State) {
-        let start = around.start as usize;
-        let mut wanted = if around.is_innermost { self.invariants(around) } else { Vec::new() };
-        for reg in (clobbers & self.state.busy).iter() {
-            let value = self.state.holders[reg.index()];
-            let is_used = self.liveness.next_use(value, around.start) < around.end;
-            if is_used && !around.is_innermost && !self.function.is_floating(value) {
-                wanted.push((value, 1));
-            }
-            self.release(reg);
-        }
-        self.place_phis(around.header, 0, inherited);
-
-        let of_phis = self.machine.class.phis(self.function, around.header).filter_map(|phi| self.register_of(phi));
-        let choices = of_phis.fold(self.machine.allocatable, |choices, reg| choices - RegSet::only(reg));
-        for (value, _) in wanted {
-            if self.register_of(value).is_some() {
-                continue;
-            }
-            let safe = choices - clobbers;
-            let idle = |scan: &mut Self, choices| {
-                scan.pick_free(value, scan.free() & choices).or_else(|| {
-                    let (reg, _) = scan.victim(start, choices).filter(|&(_, distance)| distance >= BEYOND_LOOP)?;
-                    scan.release(reg);
-                    Some(reg)
-                })
-            };
-            // A clobbered register still serves the paths through the loop that make no call.
-            if let Some(reg) = idle(self, safe).or_else(|| idle(self, choices)) {
-                self.occupy(reg, value);
-                self.range(value).preferred = RegSet::only(reg);
-            }
-        }
-    }
-
-    /// The values from outside that an innermost loop reads, with how often, the most read first.
-    fn invariants(&self, around: &Loop) -> Vec<(Value, u32)> {
-        let function = self.function;
-        let mut reads: Vec<(Value, u32)> = Vec::new();
-        // Blocks that end the function run once.
-        let repeated = function.blocks[around.blocks()].iter().filter(|block| block.edge_count != 0);
-        for at in repeated.flat_map(|block| block.insts()) {
-            for operand in self.demands[at].operands() {
-                let value = function.insts[at].args[operand];
-                if value.index() >= around.start as usize && !function.is_floating(value) {
-                    continue;
-                }
-                let has_room = reads.len() < 2 * Reg::COUNT;
-                match reads.iter_mut().find(|(known, _)| *known == value) {
-                    Some((_, count)) => *count += 1,
-                    None if has_room => reads.push((value, 1)),
-                    None => {}
-                }
-            }
-        }
-        reads.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
-        reads
-    }
-
-    /// A value that lost its register inside a loop before anything read it there need never have had one. Taking it
-    /// out of the loop's states spares the back edge a load on every turn.
-    pub(super) fn forget_bystanders(&mut self, ended: &Loop) {
-        let (entry, exit) = (self.states[ended.header.index()].entry, self.state);
-        for reg in entry.busy.iter() {
-            let value = entry.holders[reg.index()];
-            let is_invariant = value.index() < ended.start as usize || self.function.is_floating(value);
-            if !is_invariant || exit.holds(reg, value) || self.range(value).last_read >= ended.start {
-                continue;
-            }
-            for states in &mut self.states[ended.blocks()] {
-                for state in [&mut states.entry, &mut states.exit] {
-                    if state.holds(reg, value) {
-                        state.busy.remove(reg);
-                    }
-                }
-            }
-        }
     }
 }

@@ -2,230 +2,265 @@
 //!
 //! A position is an instruction's index. Loops are contiguous, so a value that is used in a loop and defined before
 //! it is simply live to the loop's end, and no fixed point is needed (Schwarz, Kamm and Engelke, "TPDE", 2025).
+//!
+//! The sweep meets every use of a value before its definition, which is just what instruction selection wants to know.
+//! So selection needs no sweep of its own, and no counts.
 
 use std::hint::select_unpredictable;
 
+use super::allocation::NEVER;
 use super::clobbers::Clobbers;
-use super::{Class, Demand, Machine, Reg, RegSet};
-use crate::ir::{BlockId, Edge, Function, LoopId, Op, Value};
+use super::{Class, Demand, Machine, Node, RegSet};
+use crate::ir::{Block, Definitions, Function, Inst, Loop, Op, Value};
 
-#[derive(Clone, Copy)]
-#[repr(align(16))]
-pub struct Range {
-    /// The last position at which the value is needed, or 0 if it never is.
-    pub end: u32,
-    /// The earliest use that the backward sweep has met, and then the earliest that the scan has not passed.
-    next_use: Use,
-    /// Values that would best share a register name one of their number, whose `preferred` speaks for all.
-    pub group: u32,
-    pub preferred: RegSet,
-    /// The registers that something destroys while the value is live, or one that wants to share its register.
-    pub clobbered: RegSet,
-    /// The scan keeps these two up to date: where the value was last put, and when it was last read from a register.
-    pub register: Reg,
-    pub last_read: u32,
-    /// For each operand of the value's own instruction, whether no path from there needs it again.
-    pub dying: [bool; 4],
+/// Says what each instruction asks for, from the last to the first.
+pub trait Select {
+    /// Whether to delete each instruction that has no effect, and that nothing reads.
+    const DROPS_UNUSED: bool;
+
+    /// May rewrite the instruction that `sweep` has come to. Tells `sweep` of each operand that it then reads.
+    fn select(&mut self, sweep: &mut Sweep) -> Demand;
 }
 
-#[derive(Clone, Copy)]
-struct Use {
-    position: u32,
-    /// Where the use after this one is in `Liveness::uses`.
-    next: u32,
+/// Instructions that have been selected already.
+impl Select for Vec<Demand> {
+    const DROPS_UNUSED: bool = false;
+
+    fn select(&mut self, sweep: &mut Sweep) -> Demand {
+        let demand = self[sweep.at];
+        if demand.reads(0) && sweep.inst().op.is_binary() {
+            sweep.overwrite(sweep.inst().left());
+        }
+        (0..4).rev().filter(|&operand| demand.reads(operand)).for_each(|operand| _ = sweep.read(operand));
+        demand
+    }
 }
 
-const NO_USE: Use = Use { position: u32::MAX, next: 0 };
+/// The backward sweep, as it stands at one instruction.
+pub struct Sweep<'a> {
+    pub insts: &'a mut [Inst],
+    nodes: &'a mut [Node],
+    pub at: usize,
+    pub block_start: usize,
+    /// Where the innermost loop starts, or 0.
+    loop_start: usize,
+}
+
+impl Sweep<'_> {
+    #[inline(always)]
+    pub fn inst(&self) -> &Inst {
+        &self.insts[self.at]
+    }
+
+    /// Hands a copy to a function that is not inlined, so that the sweep itself can stay in registers.
+    #[inline(always)]
+    pub fn aside<T>(&mut self, rare: impl FnOnce(&mut Sweep) -> T) -> T {
+        rare(&mut Sweep { insts: self.insts, nodes: self.nodes, ..*self })
+    }
+
+    /// Whether a later instruction reads the result of instruction `index`.
+    #[inline(always)]
+    pub fn is_read_later(&self, index: usize) -> bool {
+        self.nodes[index].end != 0
+    }
+
+    /// Notes that the instruction reads an operand, unless that is inline, and gives its bit of a [`Demand`]'s mask.
+    /// The last operand must come first.
+    #[inline(always)]
+    pub fn read(&mut self, operand: usize) -> u8 {
+        let index = self.inst().operands()[operand].index_or(usize::MAX);
+        let Some(later) = self.nodes.get_mut(index).map(|node| node.add_use(self.at)) else { return 0 };
+        self.nodes[self.at].later_uses[operand] = later;
+        1 << operand
+    }
+
+    /// Notes that two-address code is going to overwrite `value`, which has yet to be read.
+    #[inline(always)]
+    pub fn overwrite(&mut self, value: Value) {
+        let group = self.nodes[self.at].group;
+        if let Some(node) = self.nodes.get_mut(value.index_or(usize::MAX)) {
+            node.group = select_unpredictable((node.end == 0) & (value.index() >= self.loop_start), group, node.group);
+        }
+    }
+
+    /// Notes that all of the register of `value` matters, whatever its type. It does for a phi's input.
+    #[inline(always)]
+    pub fn read_whole(&mut self, value: Value) {
+        if let Some(node) = self.nodes.get_mut(value.index_or(usize::MAX)) {
+            node.is_read_whole = true;
+        }
+    }
+
+    pub fn is_read_whole(&self) -> bool {
+        self.nodes[self.at].is_read_whole
+    }
+}
+
+/// A use by a phi or as an argument, for which a node has no room.
+#[derive(Clone, Copy)]
+pub struct ListedUse {
+    pub position: u32,
+    pub value: Value,
+    pub later: u32,
+}
 
 #[derive(Default)]
 pub struct Liveness {
-    pub ranges: Vec<Range>,
-    /// The cells of linked lists: two for each instruction, and then those of the uses that do not fit there.
-    uses: Vec<Use>,
+    /// The earliest is on top.
+    pub listed_uses: Vec<ListedUse>,
     /// By loop, the registers that something in it destroys.
     pub loop_clobbers: Vec<RegSet>,
     clobbers: Clobbers,
-}
-
-/// What a use needs to know of its block.
-#[derive(Clone, Copy)]
-struct Surroundings<'a> {
-    function: &'a Function,
-    in_loop: Option<LoopId>,
-    /// Where the innermost loop starts, or 0.
-    loop_start: u32,
-    end: u32,
-    /// A value whose range ends before here is dead once the block has ended.
-    horizon: u32,
+    /// Where the nearest loop ahead starts.
+    next_loop: u32,
 }
 
 impl Liveness {
+    /// Leaves a node for each instruction at the start of `nodes`, and gives those.
     #[inline(never)]
-    pub fn compute(&mut self, function: &Function, demands: &[Demand], machine: &Machine) {
-        let unused = |group| Range {
-            end: 0,
-            next_use: NO_USE,
-            group,
-            preferred: RegSet::EMPTY,
-            clobbered: RegSet::EMPTY,
-            register: Reg::R0,
-            last_read: 0,
-            dying: [false; 4],
-        };
-        self.ranges.clear();
-        self.ranges.extend((0..function.insts.len() as u32).map(unused));
-        self.uses.resize(2 * function.insts.len(), NO_USE);
+    pub fn compute<'a>(
+        &mut self,
+        function: &mut Function,
+        selector: &mut impl Select,
+        machine: &Machine,
+        nodes: &'a mut Vec<Node>,
+    ) -> &'a mut [Node] {
+        if nodes.len() < function.insts.len() {
+            nodes.resize(function.insts.len(), Node::default());
+        }
+        let nodes = &mut nodes[..function.insts.len()];
+        (0..).zip(&mut *nodes).for_each(|(index, node)| node.reset(index));
+        self.listed_uses.clear();
         self.loop_clobbers.resize(function.loops.len(), RegSet::EMPTY);
         self.clobbers.reset();
-
-        for id in function.block_ids().rev() {
-            let block = &function[id];
-            let resumes_at = |edge: &Edge| if edge.to > id { function[edge.to].start } else { block.last() as u32 };
-            let horizon = block.edges().iter().map(resumes_at).min().unwrap_or(u32::MAX);
-            let loop_start = block.in_loop.map_or(0, |around| function[around].start);
-            let around = Surroundings { function, in_loop: block.in_loop, loop_start, end: block.end, horizon };
-            self.note_phi_inputs(id, &around, machine.class);
-            let mut rest = block.insts();
-            while let Some(at) = match loop_start {
-                0 => self.note_plain::<false>(rest.clone(), demands, &around),
-                _ => self.note_plain::<true>(rest.clone(), demands, &around),
-            } {
-                self.note_other(at, demands[at], &around, machine);
-                rest.end = at;
-            }
-            if let Some(id) = function.loop_at(id) {
-                self.loop_clobbers[id.0 as usize] = self.clobbers.before(function[id].end);
-            }
-        }
-    }
-
-    /// The first use of `value` at `position` or later, or `u32::MAX`. Positions asked about must not decrease.
-    #[inline]
-    pub fn next_use(&mut self, value: Value, position: u32) -> u32 {
-        let next_use = &mut self.ranges[value.index()].next_use;
-        while next_use.position < position {
-            *next_use = self.uses[next_use.next as usize];
-        }
-        next_use.position
-    }
-
-    fn note_phi_inputs(&mut self, block: BlockId, around: &Surroundings, class: Class) {
-        let function = around.function;
-        for edge in function[block].edges() {
-            for phi in class.phis(function, edge.to) {
-                let input = function.phi_input(phi, edge.slot);
-                if function.is_floating(input) {
-                    continue;
-                }
-                self.note_use(input, function[block].last(), around);
-                if edge.to <= block {
-                    self.ranges[input.index()].group = phi.index() as u32;
-                } else if self.ranges[input.index()].group == input.index() as u32 {
-                    self.ranges[input.index()].group = self.ranges[phi.index()].group;
+        self.next_loop = u32::MAX;
+        for index in (0..function.blocks.len()).rev() {
+            let block = &function.blocks[index];
+            for edge in block.edges() {
+                let target = &function[edge.to];
+                if target.has_phis() {
+                    self.note_phi_inputs(function, nodes, block, target, edge.slot as usize, machine.class);
                 }
             }
-        }
-    }
-
-    /// Goes backward through `positions`, and stops at an instruction that has more operands than two or destroys a
-    /// register. Those of its result are all that is noted of that one.
-    #[inline(always)]
-    fn note_plain<const IS_IN_LOOP: bool>(
-        &mut self,
-        positions: std::ops::Range<usize>,
-        demands: &[Demand],
-        around: &Surroundings,
-    ) -> Option<usize> {
-        let ranges = &mut self.ranges[..];
-        let (insts, demands) = (&around.function.insts[..ranges.len()], &demands[..ranges.len()]);
-        let cells = &mut self.uses.as_chunks_mut::<2>().0[..ranges.len()];
-        for at in (positions.start..positions.end.min(ranges.len())).rev() {
-            let (inst, demand, Range { end, group, .. }) = (&insts[at], demands[at], ranges[at]);
-            let clobbered = self.clobbers.before(end);
-            ranges[at].clobbered |= clobbered;
-            if IS_IN_LOOP {
-                ranges[(group as usize).min(at)].clobbered |= clobbered;
+            let around = block.in_loop.map(|id| &function.loops[id.0 as usize]);
+            let context = Context { lists: &function.lists, loops: &function.loops, machine, block, around };
+            self.block(&mut function.insts, nodes, selector, &context);
+            if let Some((id, around)) = block.in_loop.zip(around).filter(|(_, around)| around.start == block.start) {
+                self.loop_clobbers[id.0 as usize] = self.clobbers.before(around.end);
+                self.next_loop = around.start;
             }
-            let Some([first, last]) = demand.plain_pair() else {
-                if (demand.operands == 0) & demand.clobbers.is_empty() {
-                    continue;
-                }
-                return Some(at);
-            };
-            let mut note = |operand: usize, cell: usize| {
-                let (value, own) = (inst.args[operand], Use { position: at as u32, next: (2 * at + cell) as u32 });
-                ranges[value.index()].add_use::<IS_IN_LOOP>(value, own, &mut cells[at][cell], around)
-            };
-            let (first_dies, last_dies) = (note(first, 0), note(last, 1));
-            // Two-address code overwrites its first operand.
-            let shared = &mut ranges[inst.args[first].index()].group;
-            *shared = select_unpredictable(first_dies & (first == 0) & inst.op.is_binary(), group, *shared);
-            ranges[at].dying[last] = last_dies;
-            ranges[at].dying[first] = first_dies;
         }
-        None
+        nodes
     }
 
     #[inline(never)]
-    fn note_other(&mut self, at: usize, demand: Demand, around: &Surroundings, machine: &Machine) {
-        let (function, inst) = (around.function, &around.function.insts[at]);
-        for operand in demand.operands() {
-            self.ranges[at].dying[operand] = self.note_use(inst.args[operand], at, around);
+    fn block<S: Select>(&mut self, insts: &mut [Inst], nodes: &mut [Node], selector: &mut S, context: &Context) {
+        let (nodes, block_start) = (&mut nodes[..insts.len()], context.block.start as usize);
+        let loop_start = context.around.map_or(0, |around| around.start as usize);
+        for at in (block_start..insts.len().min(context.block.end as usize)).rev() {
+            let (op, node) = (insts[at].op, &mut nodes[at]);
+            if node.end != 0 {
+                if node.end >= self.next_loop || op < Op::Param && !context.loops.is_empty() {
+                    // A floating value counts as made before every loop.
+                    node.end = end_of_loops(context.loops, if op < Op::Param { 0 } else { at as u32 }, node.end);
+                }
+                let (clobbered, group) = (self.clobbers.before(node.end), node.group as usize);
+                node.clobbered |= clobbered;
+                nodes[group.min(at)].clobbered |= clobbered;
+            } else if S::DROPS_UNUSED && !op.has_effect() {
+                // A floating value may be part of an address, which does not count as a read.
+                if op >= Op::Param {
+                    insts[at] = Inst::NOP;
+                }
+                continue;
+            }
+            let demand = selector.select(&mut Sweep { insts, nodes, at, block_start, loop_start });
+            nodes[at].demand = demand;
+            if !demand.clobbers.is_empty() {
+                self.note_clobbers(insts, nodes, at, context);
+            }
         }
-        let Range { dying: [first_dies, ..], group, .. } = self.ranges[at];
-        if first_dies && inst.op.is_binary() {
-            self.ranges[inst.args[0].index()].group = group;
+    }
+
+    #[inline(always)]
+    fn note_phi_inputs(
+        &mut self,
+        function: &Function,
+        nodes: &mut [Node],
+        from: &Block,
+        to: &Block,
+        slot: usize,
+        class: Class,
+    ) {
+        for (phi, inst) in class.phis(function, to) {
+            let input = function.lists[inst.list_start() + slot];
+            if function.is_floating(input) {
+                continue;
+            }
+            let group = nodes[phi.index()].group;
+            let node = self.note_listed_use(nodes, input, from.last());
+            node.is_read_whole = true;
+            if to.start <= from.start {
+                node.group = phi.index() as u32;
+            } else if node.group == input.index() as u32 {
+                node.group = group;
+            }
         }
-        if inst.op == Op::Call && machine.class == Class::General {
-            for (number, &argument) in function.list(inst).iter().enumerate() {
-                if !function.is_floating(argument) && self.note_use(argument, at, around) {
-                    self.ranges[argument.index()].preferred = RegSet::of_any(machine.arguments.get(number).copied());
+    }
+
+    #[inline(never)]
+    fn note_clobbers(&mut self, insts: &[Inst], nodes: &mut [Node], at: usize, context: &Context) {
+        let inst = &insts[at];
+        // Outside calls, even an operand that dies here has to keep clear.
+        self.clobbers.note(nodes[at].demand.clobbers, (at as u32).saturating_sub(u32::from(inst.op != Op::Call)));
+        if inst.op == Op::Call && context.machine.class != Class::Vector {
+            for (number, &argument) in context.lists[inst.list()].iter().enumerate() {
+                if !insts.is_floating(argument) {
+                    let node = self.note_listed_use(nodes, argument, at);
+                    if let Some(&reg) = context.machine.arguments.get(number).filter(|_| node.end == at as u32) {
+                        node.preferred = RegSet::only(reg);
+                    }
                 }
             }
         }
-        if !demand.clobbers.is_empty() {
-            // Outside calls, even an operand that dies here has to keep clear.
-            self.clobbers.note(demand.clobbers, (at as u32).saturating_sub(u32::from(inst.op != Op::Call)));
-        }
     }
 
-    /// As [`Range::add_use`], with a new cell.
     #[inline(always)]
-    fn note_use(&mut self, value: Value, at: usize, around: &Surroundings) -> bool {
-        let (own, mut cell) = (Use { position: at as u32, next: self.uses.len() as u32 }, NO_USE);
-        let dies = self.ranges[value.index()].add_use::<true>(value, own, &mut cell, around);
-        self.uses.push(cell);
-        dies
+    fn note_listed_use<'a>(&mut self, nodes: &'a mut [Node], value: Value, at: usize) -> &'a mut Node {
+        let node = &mut nodes[value.index()];
+        self.listed_uses.push(ListedUse { position: at as u32, value, later: node.add_use(at) });
+        node
     }
 }
 
-impl Range {
-    /// Puts `own`, which names `cell`, first among the uses. Tells whether the value dies there, on this path at least.
+/// What the sweep through one block seldom needs.
+struct Context<'a> {
+    lists: &'a [Value],
+    loops: &'a [Loop],
+    machine: &'a Machine,
+    block: &'a Block,
+    around: Option<&'a Loop>,
+}
+
+impl Node {
+    /// Forgets what is read before it is written.
     #[inline(always)]
-    fn add_use<const MAY_BE_IN_LOOP: bool>(
-        &mut self,
-        value: Value,
-        own: Use,
-        cell: &mut Use,
-        around: &Surroundings,
-    ) -> bool {
-        let later = std::mem::replace(&mut self.next_use, own);
-        *cell = later;
-        if MAY_BE_IN_LOOP {
-            // A floating value counts as made before every loop.
-            let made_at = value.index() as u32 * u32::from(!around.function[value].op.is_floating());
-            if (self.end == 0) & (made_at < around.loop_start) {
-                self.end = end_of_loops(around.function, around.in_loop, made_at);
-            }
-        }
-        self.end = self.end.max(own.position);
-        (later.position >= around.end) & (self.end < around.horizon)
+    fn reset(&mut self, index: u32) {
+        *self = Self { group: index, next_use: NEVER, later_uses: self.later_uses, ..Self::default() };
+    }
+
+    /// Puts a use before all that are known, and gives the one that was first.
+    #[inline(always)]
+    fn add_use(&mut self, at: usize) -> u32 {
+        self.end = self.end.max(at as u32);
+        std::mem::replace(&mut self.next_use, at as u32)
     }
 }
 
-/// The last position of the outermost loop around a use that starts after the value is made.
+/// Stretches a range to the end of each loop that it enters.
 #[inline(never)]
-fn end_of_loops(function: &Function, innermost: Option<LoopId>, made_at: u32) -> u32 {
-    let loops = std::iter::successors(innermost.map(|id| &function[id]), |inner| inner.parent.map(|id| &function[id]));
-    loops.take_while(|each| made_at < each.start).last().map_or(0, |outermost| outermost.end - 1)
+fn end_of_loops(loops: &[Loop], made_at: u32, last_use: u32) -> u32 {
+    let latest = loops[..loops.partition_point(|each| each.start <= last_use)].last();
+    let around = std::iter::successors(latest, |inner| inner.parent.map(|id| &loops[id.0 as usize]));
+    around.take_while(|each| made_at < each.start).fold(last_use, |end, each| end.max(each.end - 1))
 }

@@ -3,7 +3,7 @@
 //! A move is safe when nothing still to come reads its destination. When no move is, what is left are cycles, and
 //! one trip through the scratch register opens each.
 
-use super::{Location, Move, Reg};
+use super::{Location, Move, Reg, RegSet};
 
 #[derive(Clone, Copy, Default)]
 struct Traffic {
@@ -16,6 +16,10 @@ struct Traffic {
 #[derive(Default)]
 pub struct ParallelMoves {
     moves: Vec<Move>,
+    /// What the moves write, and whether one may read what an earlier one has written. Most are in a safe order.
+    written: RegSet,
+    writes_slot: bool,
+    is_tangled: bool,
     /// Made last, since they read nothing and may need the scratch register.
     constants: Vec<Move>,
     /// By [`key`]. It is all default between uses.
@@ -33,26 +37,39 @@ fn key(location: Location) -> usize {
 
 impl ParallelMoves {
     /// No two moves may have the same destination.
+    #[inline(always)]
     pub fn add(&mut self, step: Move) {
         match step.from {
-            Location::Constant(_) => self.constants.push(step),
-            from if from != step.to => self.moves.push(step),
+            from if from == step.to => return,
+            Location::Register(reg) => self.is_tangled |= self.written.contains(reg),
+            Location::Spill(_) => self.is_tangled |= self.writes_slot,
             _ => {}
         }
+        match step.to {
+            Location::Register(reg) => self.written.insert(reg),
+            to => self.writes_slot |= matches!(to, Location::Spill(_)),
+        }
+        self.moves.push(step);
     }
 
     /// Hands out the moves in a safe order, and forgets them.
-    #[inline]
+    #[inline(always)]
     pub fn sequence(&mut self, scratch: Reg, mut emit: impl FnMut(Move)) {
-        match self.moves[..] {
-            [] => {}
-            [only] => emit(only),
-            _ => self.untangle(scratch, &mut emit),
+        if self.moves.is_empty() {
+            return;
+        }
+        if std::mem::take(&mut self.is_tangled) {
+            self.constants.extend(self.moves.extract_if(.., |step| matches!(step.from, Location::Constant(_))));
+            self.untangle(scratch, &mut emit);
+            self.constants.drain(..).for_each(emit);
+        } else {
+            self.moves.iter().copied().for_each(emit);
         }
         self.moves.clear();
-        self.constants.drain(..).for_each(emit);
+        (self.written, self.writes_slot) = (RegSet::EMPTY, false);
     }
 
+    #[inline(never)]
     fn untangle(&mut self, scratch: Reg, emit: &mut impl FnMut(Move)) {
         for (index, step) in self.moves.iter().enumerate() {
             let (from, to) = (key(step.from), key(step.to));

@@ -4,9 +4,9 @@ use std::ops::{BitAnd, BitOr, BitOrAssign, Sub};
 
 /// A register, by its number in the machine's encoding. It is an enum so that `Option<Reg>` takes one byte, and so
 /// that an array with an entry for each needs no bounds check.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[rustfmt::skip]
-pub enum Reg { R0, R1, R2, R3, R4, R5, R6, R7, R8, R9, R10, R11, R12, R13, R14, R15 }
+pub enum Reg { #[default] R0, R1, R2, R3, R4, R5, R6, R7, R8, R9, R10, R11, R12, R13, R14, R15 }
 
 impl Reg {
     pub const COUNT: usize = 16;
@@ -91,7 +91,7 @@ impl RegSet {
     }
 
     pub fn first(self) -> Option<Reg> {
-        (!self.is_empty()).then(|| Reg::numbered(self.0.trailing_zeros()))
+        std::num::NonZeroU32::new(self.0.into()).map(|bits| Reg::numbered(bits.trailing_zeros()))
     }
 
     /// The first member of the earliest of `wishes` that has any. One search covers all four.

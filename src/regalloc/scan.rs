@@ -1,143 +1,190 @@
 //! The forward sweep, inside blocks.
 
-use std::hint::select_unpredictable;
-
-use super::liveness::{Liveness, Range};
+use super::allocation::BlockMoves;
+use super::liveness::Liveness;
 use super::moves::ParallelMoves;
 use super::state::{BlockStates, State};
-use super::{Allocation, Allocator, Assignment, BlockMoves, Class, Demand, Home, Location, Machine, Move, Reg, RegSet};
-use crate::ir::{Edge, Function, Inst, Loop, Op, Type, Value};
+use super::{Allocation, Allocator, Class, Demand, Home, Location, Machine, Move, Node, Reg, RegSet};
+use crate::ir::{Block, BlockId, Edge, Function, Inst, Loop, Op, Value};
 
-/// The registers that an instruction reads.
-#[derive(Default)]
-struct Reads {
-    /// By operand.
-    registers: [Option<Reg>; 4],
+/// The registers of an instruction's operands whose values are needed no more.
+#[derive(Clone, Copy)]
+struct Dying {
+    first: RegSet,
     all: RegSet,
-    dying: RegSet,
 }
 
-impl Reads {
+#[derive(Clone, Copy, Default)]
+struct Limits {
+    block_end: u32,
+    /// A value whose range ends before here is dead once the block has ended.
+    horizon: u32,
+}
+
+impl Limits {
+    /// Whether no path needs a value again, after a use that is followed by one at `later`.
     #[inline(always)]
-    fn note(&mut self, operand: usize, reg: Reg, dies: bool) {
-        self.registers[operand] = Some(reg);
-        self.all |= RegSet::only(reg);
-        self.dying |= RegSet::only(reg).only_if(dies);
+    fn is_last_use(self, node: &Node, later: u32) -> bool {
+        (later >= self.block_end) & (node.end < self.horizon)
     }
 }
 
 pub struct Scan<'a> {
     pub function: &'a Function,
-    pub demands: &'a [Demand],
+    pub nodes: &'a mut [Node],
     pub machine: Machine,
     pub liveness: &'a mut Liveness,
-    pub states: &'a mut Vec<BlockStates>,
+    pub states: &'a mut [BlockStates],
     pub moves: &'a mut ParallelMoves,
     spilled: &'a mut Vec<Value>,
+    pub invariants: &'a mut Vec<(Value, u32)>,
     pub allocation: &'a mut Allocation,
     pub state: State,
     /// By busy register, where the range of its value ends.
     pub ends: [u32; Reg::COUNT],
     pub in_loop: Option<&'a Loop>,
+    limits: Limits,
+    /// The registers that cost no push and pop: the caller's, and those that have been used already.
+    pub paid_for: RegSet,
     /// The registers that the current loop's header has filled, which new values had better leave alone.
     pub reserved: RegSet,
-    /// The end of the first block if the function can return straight from it, and else 0.
-    pub early_exit_at: usize,
+    /// The registers that a new value avoids if something is going to destroy them.
+    heeded: RegSet,
     /// By block, whether no register may hold anything there. Empty for general registers.
     pub is_barred: Vec<bool>,
 }
-
-/// An exit after more instructions than this is not early.
-const EARLY_EXIT_INSTS: u32 = 24;
 
 impl<'a> Scan<'a> {
     pub fn new(
         buffers: &'a mut Allocator,
         allocation: &'a mut Allocation,
+        nodes: &'a mut [Node],
         function: &'a Function,
-        demands: &'a [Demand],
         machine: Machine,
     ) -> Self {
-        let Allocator { liveness, states, moves, spilled } = buffers;
-        states.clear();
-        let (state, in_loop, reserved) = (State::EMPTY, None, RegSet::EMPTY);
-        let entry = &function.blocks[0];
-        let is_exit = |edge: &Edge| {
-            let makes_calls = || function.insts[function[edge.to].insts()].iter().any(|inst| inst.op == Op::Call);
-            function.terminator(edge.to).op == Op::Return && !makes_calls()
-        };
-        let early_exit_at =
-            if entry.edges().iter().any(is_exit) && entry.end < EARLY_EXIT_INSTS { entry.last() } else { 0 };
+        let Allocator { liveness, states, moves, spilled, invariants } = buffers;
+        if states.len() < function.blocks.len() {
+            states.resize(function.blocks.len(), BlockStates { entry: State::EMPTY, exit: State::EMPTY });
+        }
+        let is_vector = machine.class == Class::Vector;
         Self {
-            early_exit_at,
-            is_barred: if machine.class == Class::Vector {
-                super::vectors::unguarded_blocks(function)
-            } else {
-                Vec::new()
-            },
             function,
-            demands,
+            nodes,
             machine,
             liveness,
             states,
             moves,
             spilled,
+            invariants,
             allocation,
-            state,
+            state: State::EMPTY,
             ends: [0; Reg::COUNT],
-            in_loop,
-            reserved,
+            in_loop: None,
+            limits: Limits::default(),
+            paid_for: machine.allocatable - machine.callee_saved,
+            reserved: RegSet::EMPTY,
+            heeded: RegSet::EMPTY,
+            is_barred: if is_vector { super::vectors::unguarded_blocks(function) } else { Vec::new() },
         }
     }
 
     #[inline(never)]
     pub fn run(&mut self) {
         let function = self.function;
-        for block in function.block_ids() {
-            self.enter(block);
-            self.states.push(BlockStates { entry: self.state, exit: State::EMPTY });
-            let first_edit = self.allocation.edits.len();
-            let (mut next, last) = (function[block].start as usize, function[block].last());
-            while let Some(at) = self.plain_instructions(next..last) {
-                let inst = &function.insts[at];
-                match inst.op {
-                    _ if self.machine.class == Class::Vector => self.instruction(at, inst),
-                    Op::Param => self.parameter(at, inst.number()),
-                    Op::Call => self.call(at, inst),
-                    Op::Load if self.demands[at].operands == 0 => self.without_operands(at),
-                    _ => self.instruction(at, inst),
-                }
-                next = at + 1;
+        if self.machine.class == Class::General {
+            self.parameters();
+        }
+        // A way out before the frame is set up needs the registers that the caller owns left alone.
+        let early_blocks = super::calls::early_blocks(function);
+        for (id, block) in (0..).map(BlockId).zip(&function.blocks) {
+            if id.0 != 0 {
+                self.enter(id, block);
             }
-            self.terminator(last);
-            self.states[block.index()].exit = self.state;
-            let edits = first_edit..self.allocation.edits.len();
+            self.states[id.index()].entry = self.state;
+            let resumes_at = |edge: &Edge| if edge.to > id { function[edge.to].start } else { block.end - 1 };
+            let horizon = match block.edges() {
+                [] => u32::MAX,
+                [only] => resumes_at(only),
+                [first, .., second] => resumes_at(first).min(resumes_at(second)),
+            };
+            self.limits = Limits { block_end: block.end, horizon };
+            self.heeded = RegSet::ALL.only_if(id.0 >= early_blocks);
+            let first_edit = self.allocation.edits.len() as u32;
+            self.block(block);
+            self.states[id.index()].exit = self.state;
+            let edits = [first_edit, self.allocation.edits.len() as u32];
             self.allocation.blocks.push(BlockMoves { edits, ..BlockMoves::default() });
-            if let Some(ended) = self.in_loop.filter(|around| around.latch == block) {
+            if let Some(ended) = self.in_loop.filter(|around| around.latch == id) {
                 self.forget_bystanders(ended);
             }
         }
+        self.allocation.used = self.paid_for;
     }
 
-    pub fn range(&mut self, value: Value) -> &mut Range {
-        &mut self.liveness.ranges[value.index()]
+    #[inline(never)]
+    fn block(&mut self, block: &Block) {
+        let (body, last) = (block.body as usize, block.last());
+        let insts = &self.function.insts[..=last];
+        for (at, inst) in insts.iter().enumerate().skip(body) {
+            if inst.op <= Op::Phi {
+                continue;
+            }
+            let demand = self.nodes[at].demand;
+            if !demand.clobbers.is_empty() || inst.op == Op::Select || inst.op == Op::Allocate {
+                self.unusual_instruction(at, inst);
+                continue;
+            }
+            let dying = self.read_operands(at, inst, demand);
+            // A terminator frees no register, since its edges may still need what it reads.
+            if at < last {
+                self.state.busy = self.state.busy - dying.all;
+                self.define(at, if inst.op.is_commutative() { dying.all } else { dying.first });
+            }
+        }
+        self.pass_listed_uses(last);
+    }
+
+    #[inline(never)]
+    fn unusual_instruction(&mut self, at: usize, inst: &Inst) {
+        if inst.op == Op::Call && self.machine.class == Class::General {
+            return self.call(at, inst);
+        }
+        self.allocation.allocates |= inst.op == Op::Allocate;
+        let demand = self.nodes[at].demand;
+        self.vacate(at, demand.clobbers, at as u32);
+        let dying = self.read_operands(at, inst, demand);
+        let assignment = &mut self.nodes[at].assignment;
+        assignment.busy = self.state.busy;
+        let arms = || RegSet::of_any(assignment.operands[2]) | RegSet::of_any(assignment.operands[3]);
+        let overwritten = if inst.op == Op::Select { arms() } else { dying.first };
+        self.state.busy = self.state.busy - dying.all;
+        self.define(at, overwritten);
+    }
+
+    /// Brings the next uses up to date once the arguments of a call, or the inputs of phis, have been read.
+    #[inline(always)]
+    pub fn pass_listed_uses(&mut self, at: usize) {
+        while let Some(passed) = self.liveness.listed_uses.pop_if(|listed| listed.position == at as u32) {
+            self.nodes[passed.value.index()].next_use = passed.later;
+        }
     }
 
     pub fn free(&self) -> RegSet {
         self.machine.allocatable - self.state.busy
     }
 
+    #[inline(always)]
     pub fn occupy(&mut self, reg: Reg, value: Value) {
-        self.state.busy.insert(reg);
+        self.state.busy |= RegSet::only(reg);
+        self.paid_for |= RegSet::only(reg);
         self.state.holders[reg.index()] = value;
-        self.allocation.used.insert(reg);
         self.note_holder(reg, value);
     }
 
     #[inline(always)]
     pub fn note_holder(&mut self, reg: Reg, value: Value) {
-        let range = &mut self.liveness.ranges[value.index()];
-        (range.register, self.ends[reg.index()]) = (reg, range.end);
+        let node = &mut self.nodes[value.index()];
+        (node.register, self.ends[reg.index()]) = (reg, node.end);
     }
 
     pub fn release(&mut self, reg: Reg) {
@@ -147,7 +194,7 @@ impl<'a> Scan<'a> {
     /// Releasing a register does not tell its value, so what the value remembers is checked here.
     #[inline(always)]
     pub fn register_of(&self, value: Value) -> Option<Reg> {
-        let reg = self.liveness.ranges[value.index()].register;
+        let reg = self.nodes[value.index()].register;
         self.state.holds(reg, value).then_some(reg)
     }
 
@@ -156,161 +203,117 @@ impl<'a> Scan<'a> {
         if self.function.is_floating(value) {
             return Location::Constant(value);
         }
-        if self.allocation.homes[value.index()] == Home::None {
-            self.allocation.homes[value.index()] = Home::Slot(0);
+        let home = &mut self.nodes[value.index()].home;
+        if *home == Home::None {
+            *home = Home::Slot(0);
             self.spilled.push(value);
         }
         Location::Spill(value)
     }
 
-    fn parameter(&mut self, at: usize, number: u32) {
-        match self.machine.arguments.get(number as usize) {
-            Some(&reg) => {
-                self.occupy(reg, Value::of(at));
-                self.allocation.assignments[at].result = Some(reg);
-            }
-            None => self.allocation.homes[at] = Home::Incoming(number - self.machine.arguments.len() as u32),
-        }
-    }
-
-    #[inline(never)]
-    fn without_operands(&mut self, at: usize) {
-        self.allocation.assignments[at].result = self.define(at, [RegSet::EMPTY; 2]);
-    }
-
-    /// It frees no register, since its edges may still need what it reads.
     #[inline(always)]
-    fn terminator(&mut self, at: usize) {
-        if self.demands[at].operands != 0 {
-            self.allocation.assignments[at].operands = self.read_operands(at, &self.function.insts[at]).registers;
-        }
+    fn read_operands(&mut self, at: usize, inst: &Inst, demand: Demand) -> Dying {
+        self.read_held(at, inst, demand).unwrap_or_else(|| self.reload_operands(at, inst))
     }
 
-    #[inline(never)]
-    pub(super) fn instruction(&mut self, at: usize, inst: &Inst) {
-        self.allocation.allocates |= inst.op == Op::Allocate;
-        let demand = self.demands[at];
-        if !(demand.clobbers & self.state.busy).is_empty() {
-            self.vacate(at, demand.clobbers, at as u32);
-        }
-        let (read, busy) = (self.read_operands(at, inst), self.state.busy);
-        self.state.busy = busy - read.dying;
-        let [a, b, c, d] = read.registers;
-        let overwritten =
-            if inst.op == Op::Select { [d, c] } else { [a, select_unpredictable(inst.op.is_commutative(), b, None)] };
-        let result = self.define(at, overwritten.map(RegSet::of_any));
-        self.allocation.assignments[at] = Assignment { result, operands: read.registers, busy };
-    }
-
+    /// Fails if some operand is in no register.
     #[inline(always)]
-    fn read_operands(&mut self, at: usize, inst: &Inst) -> Reads {
-        let (mut read, mut is_complete) = (Reads::default(), true);
-        let dying = self.liveness.ranges[at].dying;
-        for operand in self.demands[at].operands() {
-            match self.register_of(inst.args[operand]) {
-                Some(reg) => {
-                    self.range(inst.args[operand]).last_read = at as u32;
-                    read.note(operand, reg, dying[operand]);
-                }
-                None => is_complete = false,
-            }
+    fn read_held(&mut self, at: usize, inst: &Inst, demand: Demand) -> Option<Dying> {
+        let (nodes, state, limits) = (&mut *self.nodes, &self.state, self.limits);
+        let first = read(nodes, state, limits, at, inst, demand, 0)?;
+        let mut all = first | read(nodes, state, limits, at, inst, demand, 1)?;
+        if demand.operands >= 0b100 {
+            all |= read(nodes, state, limits, at, inst, demand, 2)? | read(nodes, state, limits, at, inst, demand, 3)?;
         }
-        if !is_complete {
-            self.reload_operands(at, inst, &mut read);
-        }
-        read
+        Some(Dying { first, all })
     }
 
-    /// Finds a place for each operand that no register holds.
+    /// Finds a place for each operand, when some are in no register.
     #[inline(never)]
-    fn reload_operands(&mut self, at: usize, inst: &Inst, read: &mut Reads) {
-        let (demand, dying) = (self.demands[at], self.liveness.ranges[at].dying);
+    fn reload_operands(&mut self, at: usize, inst: &Inst) -> Dying {
+        let (demand, mut dying) = (self.nodes[at].demand, Dying { first: RegSet::EMPTY, all: RegSet::EMPTY });
+        let held = demand.operands().map(|operand| RegSet::of_any(self.register_of(inst.operands()[operand])));
+        let mut pinned = held.fold(demand.clobbers, |pinned, reg| pinned | reg);
         for operand in demand.operands() {
-            let value = inst.args[operand];
-            if let Some(reg) = self.register_of(value) {
-                read.note(operand, reg, dying[operand]);
-                continue;
-            }
-            let (from, pinned) = (self.fallback(value), read.all | demand.clobbers);
-            let is_required = demand.in_register >> operand & 1 != 0 || matches!(from, Location::Constant(_));
-            let is_useful = !dying[operand] && !(self.free() - pinned - self.range(value).clobbered).is_empty();
-            if is_required || is_useful {
-                let reg = self.pick_free(value, self.free() - pinned).unwrap_or_else(|| self.evict(at, pinned));
-                self.occupy(reg, value);
-                self.range(value).last_read = at as u32;
-                self.edit(at, from, reg, value);
-                read.note(operand, reg, dying[operand]);
+            let (value, later) = (inst.operands()[operand], self.nodes[at].later_uses[operand]);
+            let dies = self.limits.is_last_use(&self.nodes[value.index()], later);
+            self.nodes[value.index()].next_use = later;
+            let reg = self.register_of(value).or_else(|| {
+                let (from, choices) = (self.fallback(value), self.free() - pinned);
+                let is_required = demand.in_register >> operand & 1 != 0 || matches!(from, Location::Constant(_));
+                let is_useful = !dies && !(choices - self.nodes[value.index()].clobbered).is_empty();
+                (is_required || is_useful).then(|| {
+                    let reg = self.pick_free(value, choices).unwrap_or_else(|| self.evict(at, pinned));
+                    self.fetch(at, from, reg, value);
+                    reg
+                })
+            });
+            self.nodes[at].assignment.operands[operand] = reg;
+            if let Some(reg) = reg {
+                pinned.insert(reg);
+                self.nodes[value.index()].last_read = at as u32;
+                dying.all |= RegSet::only(reg).only_if(dies);
+                dying.first |= RegSet::only(reg).only_if(dies && operand == 0);
             }
         }
+        dying
     }
 
-    fn edit(&mut self, at: usize, from: Location, to: Reg, value: Value) {
+    /// Moves `value` into a free register before instruction `at`.
+    pub fn fetch(&mut self, at: usize, from: Location, to: Reg, value: Value) {
+        self.occupy(to, value);
         let edit = Move { from, to: Location::Register(to), ty: self.function[value].ty };
         self.allocation.edits.push((at as u32, edit));
     }
 
-    /// Picks the register for the result of instruction `at`, if it is needed.
+    /// Picks the register for the result of instruction `at`, if it is needed. `overwritten` has those that the
+    /// machine instruction would best leave it in.
     #[inline(always)]
-    fn define(&mut self, at: usize, overwritten: [RegSet; 2]) -> Option<Reg> {
-        let (value, free) = (Value::of(at), self.free());
-        let Range { end, group, clobbered, .. } = *self.range(value);
+    pub fn define(&mut self, at: usize, overwritten: RegSet) {
+        let nodes = &mut *self.nodes;
+        let Node { end, group, clobbered, .. } = nodes[at];
         if end == 0 {
-            return None;
+            return;
         }
-        // A way out before the frame is set up needs the registers that the caller owns left alone.
-        let safe = free - clobbered.only_if(at >= self.early_exit_at);
-        let preferred = self.liveness.ranges[group as usize].preferred;
-        let reg = safe.first_among([preferred, overwritten[0], overwritten[1], self.cheap()]);
-        let reg = reg.or_else(|| self.best_of(free, safe)).unwrap_or_else(|| self.evict(at, RegSet::EMPTY));
-        self.liveness.ranges[group as usize].preferred = preferred.or(RegSet::only(reg));
-        self.occupy(reg, value);
-        Some(reg)
-    }
-
-    /// Moves the values that are needed at `needed_at` or later out of `clobbers`, to other registers while they last.
-    fn vacate(&mut self, at: usize, clobbers: RegSet, needed_at: u32) {
-        for reg in (clobbers & self.state.busy).iter() {
-            let value = self.state.holders[reg.index()];
-            self.release(reg);
-            if self.range(value).end >= needed_at
-                && !self.function.is_floating(value)
-                && let Some(refuge) = self.pick_free(value, self.free() - clobbers)
-            {
-                self.occupy(refuge, value);
-                self.range(value).last_read = at as u32;
-                self.edit(at, Location::Register(reg), refuge, value);
-            }
-        }
+        let safe = self.machine.allocatable - (self.state.busy | clobbered & self.heeded);
+        let preferred = &mut nodes[group as usize].preferred;
+        let good = (safe & *preferred).or((safe & overwritten).or(safe & self.paid_for - self.reserved));
+        let Some(reg) = good.first() else { return self.define_at_a_price(at, safe) };
+        *preferred = preferred.or(RegSet::only(reg));
+        (nodes[at].register, nodes[at].assignment.result) = (reg, Some(reg));
+        (self.state.holders[reg.index()], self.ends[reg.index()]) = (Value::of(at), end);
+        self.state.busy |= RegSet::only(reg);
     }
 
     #[inline(never)]
-    fn call(&mut self, at: usize, inst: &Inst) {
-        self.allocation.makes_calls = true;
-        let (function, machine) = (self.function, self.machine);
-        let arguments = function.list(inst).iter().enumerate().map(|(number, &argument)| {
-            let in_stack = || Location::Outgoing((number - machine.arguments.len()) as u32);
-            (argument, machine.arguments.get(number).map_or_else(in_stack, |&reg| Location::Register(reg)))
-        });
-        let callee = (self.demands[at].operands != 0).then_some((inst.args[0], Location::Register(machine.callee)));
-        let mut dying = RegSet::EMPTY;
-        for (value, to) in arguments.chain(callee) {
-            if function.is_floating(value) {
-                self.moves.add(Move { from: Location::Constant(value), to, ty: Type::I64 });
-                continue;
-            }
-            let (register, range) = (self.register_of(value), self.range(value));
-            range.last_read = at as u32;
-            dying |= RegSet::of_any(register).only_if(range.end == at as u32);
-            let from = register.map_or_else(|| self.fallback(value), Location::Register);
-            self.moves.add(Move { from, to, ty: function[value].ty });
-        }
-        // The arguments are still where they were: a refuge is a register that held nothing.
-        self.vacate(at, self.demands[at].clobbers, at as u32 + 1);
-        self.state.busy = self.state.busy - dying;
-        self.moves.sequence(machine.scratch, |step| self.allocation.edits.push((at as u32, step)));
-
-        let stacked = inst.list().len().saturating_sub(machine.arguments.len());
-        self.allocation.outgoing_count = self.allocation.outgoing_count.max(stacked as u32);
-        self.allocation.assignments[at].result = self.define(at, [RegSet::EMPTY; 2]);
+    fn define_at_a_price(&mut self, at: usize, safe: RegSet) {
+        let reg = self.best_of(self.free(), safe).unwrap_or_else(|| self.evict(at, RegSet::EMPTY));
+        let preferred = &mut self.nodes[self.nodes[at].group as usize].preferred;
+        *preferred = preferred.or(RegSet::only(reg));
+        self.occupy(reg, Value::of(at));
+        self.nodes[at].assignment.result = Some(reg);
     }
+}
+
+/// Reads one operand if the instruction asks for it, and gives its register if it dies. Fails if it has none.
+#[inline(always)]
+fn read(
+    nodes: &mut [Node],
+    state: &State,
+    limits: Limits,
+    at: usize,
+    inst: &Inst,
+    demand: Demand,
+    operand: usize,
+) -> Option<RegSet> {
+    if !demand.reads(operand) {
+        return Some(RegSet::EMPTY);
+    }
+    let (value, later) = (inst.operands()[operand], nodes[at].later_uses[operand]);
+    let node = &mut nodes[value.index()];
+    let reg = Some(node.register).filter(|&reg| state.holds(reg, value))?;
+    (node.next_use, node.last_read) = (later, at as u32);
+    let dies = limits.is_last_use(node, later);
+    nodes[at].assignment.operands[operand] = Some(reg);
+    Some(RegSet::only(reg).only_if(dies))
 }

@@ -3,13 +3,13 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::liveness::Liveness;
-use super::{Allocation, Home};
+use super::{Home, Node};
 use crate::ir::{BlockId, Function, Op, Value};
 
-pub fn assign(function: &Function, liveness: &Liveness, spilled: &mut Vec<Value>, allocation: &mut Allocation) {
-    allocation.slot_count = 0;
-    let mut intervals: Vec<_> = spilled.drain(..).map(|value| (interval(function, liveness, value), value)).collect();
+/// Gives the number of slots.
+pub fn assign(function: &Function, spilled: &mut Vec<Value>, nodes: &mut [Node]) -> u32 {
+    let mut slot_count = 0;
+    let mut intervals: Vec<_> = spilled.drain(..).map(|value| (interval(function, nodes, value), value)).collect();
     intervals.sort_unstable();
     let mut taken = BinaryHeap::new();
     for ((start, end), value) in intervals {
@@ -19,18 +19,19 @@ pub fn assign(function: &Function, liveness: &Liveness, spilled: &mut Vec<Value>
                 slot
             }
             _ => {
-                allocation.slot_count += 1;
-                allocation.slot_count - 1
+                slot_count += 1;
+                slot_count - 1
             }
         };
         taken.push(Reverse((end, slot)));
-        allocation.homes[value.index()] = Home::Slot(slot);
+        nodes[value.index()].home = Home::Slot(slot);
     }
+    slot_count
 }
 
 /// The first and last positions at which the slot of `value` matters.
-fn interval(function: &Function, liveness: &Liveness, value: Value) -> (usize, usize) {
-    let live = (value.index(), liveness.ranges[value.index()].end as usize);
+fn interval(function: &Function, nodes: &[Node], value: Value) -> (usize, usize) {
+    let live = (value.index(), nodes[value.index()].end as usize);
     if function[value].op != Op::Phi {
         return live;
     }

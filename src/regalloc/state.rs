@@ -15,8 +15,9 @@ pub struct State {
 impl State {
     pub const EMPTY: Self = Self { busy: RegSet::EMPTY, holders: [Value::ZERO; Reg::COUNT] };
 
+    #[inline(always)]
     pub fn holds(&self, reg: Reg, value: Value) -> bool {
-        self.busy.contains(reg) & (self.holders[reg.index()] == value)
+        self.holders[reg.index()] == value && !(self.busy & RegSet::only(reg)).is_empty()
     }
 
     pub fn find(&self, value: Value) -> Option<Reg> {
@@ -36,6 +37,7 @@ impl State {
     }
 }
 
+#[derive(Clone, Copy)]
 pub struct BlockStates {
     pub entry: State,
     pub exit: State,

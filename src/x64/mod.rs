@@ -12,9 +12,10 @@ mod vector_tests;
 
 pub use code::{Code, CompiledFunction, FunctionDebug, LineRow, Reference, Target, VectorConstant};
 
-use crate::ir::{Function, Inst};
+use self::select::Selector;
+use crate::ir::{Function, Inst, UseCounts};
 use crate::options::{Level, Options};
-use crate::regalloc::{Allocation, Allocator, Demand, Machine};
+use crate::regalloc::{Allocation, Allocator, Machine, Select};
 use crate::source::Source;
 use crate::timings::{Stage, Timings};
 
@@ -37,67 +38,72 @@ impl Settings {
     }
 }
 
-/// What one function asks of one class of registers, and what it gets.
+/// The registers of one function.
 #[derive(Default)]
 struct Plan {
-    demands: Vec<Demand>,
-    allocation: Allocation,
-}
-
-impl Plan {
-    fn allocate(&mut self, function: &Function, allocator: &mut Allocator, machine: &Machine) {
-        allocator.allocate(function, &self.demands, machine, &mut self.allocation);
-        #[cfg(debug_assertions)]
-        if let Err(fault) = crate::regalloc::check(function, &self.demands, machine, &self.allocation) {
-            panic!("wrong allocation of the function at byte {}: {fault}", function.span.start);
-        }
-    }
+    general: Allocation,
+    vector: Option<Box<Allocation>>,
 }
 
 /// Compiles groups of functions one after another, reusing its buffers.
 pub struct Backend<'a> {
     settings: Settings,
-    selector: select::Selector,
-    /// By function of a group, for general registers and perhaps for vector registers.
-    plans: Vec<(Plan, Option<Box<Plan>>)>,
+    uses: UseCounts,
     allocator: Allocator,
+    /// By function of a group.
+    plans: Vec<Plan>,
     scratch: emit::Scratch<'a>,
 }
 
 impl<'a> Backend<'a> {
     pub fn new(source: &'a Source<'a>, settings: Settings) -> Self {
-        Self {
-            settings,
-            selector: select::Selector::default(),
-            plans: Vec::new(),
-            allocator: Allocator::default(),
-            scratch: emit::Scratch::new(source),
-        }
+        let (uses, allocator, plans) = Default::default();
+        Self { settings, uses, allocator, plans, scratch: emit::Scratch::new(source) }
     }
 
     /// Appends the machine code of `functions`, which are rewritten on the way, to `code`.
     pub fn compile(&mut self, functions: &mut [Function], code: &mut Code, timings: &mut Timings) {
-        let Settings { level, has_v3, few_registers, .. } = self.settings;
-        self.plans.resize_with(self.plans.len().max(functions.len()), Default::default);
-        for (function, (general, vector)) in functions.iter_mut().zip(&mut self.plans) {
-            self.selector.select(function, &mut general.demands, has_v3);
-            // Only the optimiser makes vectors.
-            *vector = (level == Level::O2 && function.insts.iter().any(Inst::involves_vectors)).then(|| {
-                let mut plan = Box::<Plan>::default();
-                select::split_demands(function, &mut general.demands, &mut plan.demands);
-                plan.allocate(function, &mut Allocator::default(), &abi::vector_machine(few_registers));
-                plan
-            });
-        }
-        let machine = abi::machine(few_registers);
-        for (function, (general, _)) in functions.iter().zip(&mut self.plans) {
-            general.allocate(function, &mut self.allocator, &machine);
-        }
+        let mut plans = std::mem::take(&mut self.plans);
+        plans.resize_with(plans.len().max(functions.len()), Plan::default);
+        functions.iter_mut().zip(&mut plans).for_each(|(function, plan)| self.plan(function, plan));
         timings.lap(Stage::Allocate);
-        for (function, (general, vector)) in functions.iter().zip(&self.plans) {
-            let vectors = vector.as_ref().map(|plan| &plan.allocation);
-            emit::emit(function, &general.allocation, vectors, self.settings, &mut self.scratch, code);
+        for (function, plan) in functions.iter().zip(&plans) {
+            emit::emit(function, &plan.general, plan.vector.as_deref(), self.settings, &mut self.scratch, code);
         }
         timings.lap(Stage::Encode);
+        self.plans = plans;
+    }
+
+    fn plan(&mut self, function: &mut Function, plan: &mut Plan) {
+        let Settings { level, has_v3, few_registers, .. } = self.settings;
+        let (machine, mut selector) = (abi::machine(few_registers), Selector { has_v3 });
+        // `-O0` makes no phis, and the optimiser leaves no dead ones.
+        if level == Level::O1 {
+            self.uses.prune_loop_phis(function);
+        }
+        // Only the optimiser makes vectors.
+        if level != Level::O2 || !function.insts.iter().any(Inst::involves_vectors) {
+            plan.vector = None;
+            return allocate(&mut self.allocator, function, &mut selector, &machine, &mut plan.general);
+        }
+        let mut general = self.allocator.select(function, &mut selector, &machine);
+        let mut vector = select::split_demands(function, &mut general);
+        let (vector_machine, vectors) = (abi::vector_machine(few_registers), plan.vector.get_or_insert_default());
+        allocate(&mut Allocator::default(), function, &mut vector, &vector_machine, vectors);
+        allocate(&mut self.allocator, function, &mut general, &machine, &mut plan.general);
+    }
+}
+
+fn allocate(
+    allocator: &mut Allocator,
+    function: &mut Function,
+    selector: &mut impl Select,
+    machine: &Machine,
+    allocation: &mut Allocation,
+) {
+    allocator.allocate(function, selector, machine, allocation);
+    #[cfg(debug_assertions)]
+    if let Err(fault) = crate::regalloc::check(function, machine, allocation) {
+        panic!("wrong allocation of the function at byte {}: {fault}", function.span.start);
     }
 }

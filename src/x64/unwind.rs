@@ -50,19 +50,22 @@ pub fn encode(events: impl Iterator<Item = (u32, Event)>, out: &mut Vec<u8>) {
         match advance {
             0 => {}
             1..0x40 => out.push(DW_CFA_advance_loc.0 | advance as u8),
-            0x40..0x100 => out.extend([DW_CFA_advance_loc1.0, advance as u8]),
-            0x100..0x1_0000 => out.extend([DW_CFA_advance_loc2.0, advance as u8, (advance >> 8) as u8]),
+            0x40..0x100 => out.extend_from_slice(&[DW_CFA_advance_loc1.0, advance as u8]),
+            0x100..0x1_0000 => out.extend_from_slice(&[DW_CFA_advance_loc2.0, advance as u8, (advance >> 8) as u8]),
             _ => out.extend([DW_CFA_advance_loc4.0].into_iter().chain(advance.to_le_bytes())),
         }
         match event {
+            Event::Depth(depth @ ..0x80) => out.extend_from_slice(&[DW_CFA_def_cfa_offset.0, depth as u8]),
             Event::Depth(depth) => {
                 out.push(DW_CFA_def_cfa_offset.0);
                 out.extend_from_slice(gimli::leb128::write::Leb128::unsigned(depth.into()).bytes());
             }
             Event::Saved(regs) => {
-                out.extend(regs.iter().zip(2..).flat_map(|(reg, word)| [DW_CFA_offset.0 | dwarf_number(reg), word]));
+                for (reg, word) in regs.iter().zip(2..) {
+                    out.extend_from_slice(&[DW_CFA_offset.0 | dwarf_number(reg), word]);
+                }
             }
-            Event::Unsaved(regs) => out.extend(regs.iter().map(|reg| DW_CFA_restore.0 | dwarf_number(reg))),
+            Event::Unsaved(regs) => regs.iter().for_each(|reg| out.push(DW_CFA_restore.0 | dwarf_number(reg))),
         }
     }
 }

@@ -159,14 +159,17 @@ impl Builder {
         Target { label: self.writer.label(), mark: self.variables.open() }
     }
 
+    #[inline(always)]
     fn edge(&mut self, target: Target) -> (Label, u32) {
         let is_wanted = self.is_reachable() && !self.is_over_budget();
         (target.label, if is_wanted { self.variables.snapshot(target.mark) } else { Variables::UNCHANGED })
     }
 
     pub fn jump(&mut self, target: Target) {
-        let (label, snapshot) = self.edge(target);
-        self.writer.jump(label, snapshot);
+        if self.is_reachable() {
+            let (label, snapshot) = self.edge(target);
+            self.writer.jump(label, snapshot);
+        }
     }
 
     pub fn branch(&mut self, test: Test, if_true: Target, if_false: Target) {
@@ -185,6 +188,18 @@ impl Builder {
 
     /// Continues at `target`. Control that reaches this point falls into it.
     pub fn bind(&mut self, target: Target) {
+        // Most targets have one way in, which leaves every variable as it is now.
+        if self.writer.only_falls_into(target.label) {
+            return self.variables.dissolve(target.mark);
+        }
+        if self.variables.is_unchanged(target.mark) && self.writer.bind_side(target.label, Variables::UNCHANGED) {
+            return self.variables.dissolve(target.mark);
+        }
+        self.join(target);
+    }
+
+    #[inline(never)]
+    fn join(&mut self, target: Target) {
         self.jump(target);
         let is_simple = |snapshot| !self.is_for_optimizer && self.variables.changes(snapshot) <= Self::MOST_SELECTS;
         let test = self.writer.flatten(target.label, &mut self.tags, is_simple);

@@ -2,8 +2,6 @@
 //!
 //! After folding, a constant operand of a commutative operation or a test is on the right.
 
-use std::hint::select_unpredictable;
-
 use crate::ir::{Cond, Flags, Inst, Memory, Op, Safety, Test, Trap, Type, Value, Writer};
 
 const RECENT_INSTS: usize = 6;
@@ -64,14 +62,20 @@ impl Writer {
 
     #[inline(always)]
     pub fn binary(&mut self, op: Op, ty: Type, a: Value, b: Value) -> Value {
-        if a.is_inst() && self.function[a].op != Op::Constant {
-            match b.as_inline() {
-                Some(constant) => return self.binary_constant(op, ty, a, constant.into()),
-                None if (a != b) & (self.function[b].op != Op::Constant) => return self.emit(Inst::new(op, ty, a, b)),
-                None => {}
+        // Most operations have nothing to fold.
+        let is_plain = match (self.function.definition(a), self.function.definition(b)) {
+            (Some(left), Some(right)) => (a != b) & (left.op != Op::Constant) & (right.op != Op::Constant),
+            (Some(left), None) => {
+                let c = b.immediate();
+                let is_canonical = (op == Op::Add) | (op == Op::Mul) & (c & c.wrapping_sub(1) != 0) | op.is_division();
+                is_canonical
+                    & ((c.unsigned_abs() > 1) | (op == Op::Add) & (c != 0))
+                    & (left.op != op)
+                    & (left.op != Op::Constant)
             }
-        }
-        self.fold_binary(op, ty, a, b)
+            _ => false,
+        };
+        if is_plain { self.emit(Inst::new(op, ty, a, b)) } else { self.fold_binary(op, ty, a, b) }
     }
 
     #[inline(never)]
@@ -90,9 +94,10 @@ impl Writer {
     }
 
     /// `a op c`, where `a` is not a constant.
+    #[inline]
     fn binary_constant(&mut self, op: Op, ty: Type, a: Value, c: i64) -> Value {
         let c = c & if matches!(op, Op::Shl | Op::Shr | Op::Sar) { i64::from(ty.bits() - 1) } else { -1 };
-        let (op, c) = select_unpredictable(op == Op::Sub, (Op::Add, ty.wrap(c.wrapping_neg())), (op, c));
+        let (op, c) = if op == Op::Sub { (Op::Add, ty.wrap(c.wrapping_neg())) } else { (op, c) };
         match (op, c) {
             _ if c.unsigned_abs() > 1 => {}
             (Op::Add | Op::Or | Op::Xor | Op::Shl | Op::Shr | Op::Sar, 0) => return a,
@@ -114,7 +119,7 @@ impl Writer {
             return self.compare(ty, compare.test().negated());
         }
         let is_shift = (op == Op::Mul) & (c > 0) & (c & c.wrapping_sub(1) == 0);
-        let (op, c) = select_unpredictable(is_shift, (Op::Shl, c.trailing_zeros().into()), (op, c));
+        let (op, c) = if is_shift { (Op::Shl, c.trailing_zeros().into()) } else { (op, c) };
         let c = self.constant(c);
         self.emit(Inst::new(op, ty, a, c))
     }

@@ -4,6 +4,7 @@
 //! looks first.
 
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::ir::{Function, Op, SymbolId};
 use crate::source::Span;
@@ -12,12 +13,19 @@ use crate::source::Span;
 const MOST_BYTES: usize = 384;
 const MOST_INSTS: usize = 24;
 
-/// By symbol. An entry stays empty until its function has been lowered.
-pub struct Leaves(Vec<OnceLock<Option<Box<Function>>>>);
+/// By symbol.
+pub struct Leaves(Vec<Verdict>);
+
+/// Neither is set until the function has been lowered.
+#[derive(Default)]
+struct Verdict {
+    leaf: OnceLock<Box<Function>>,
+    is_ruled_out: AtomicBool,
+}
 
 impl Leaves {
     pub fn new(symbols: usize) -> Self {
-        Self((0..symbols).map(|_| OnceLock::new()).collect())
+        Self((0..symbols).map(|_| Verdict::default()).collect())
     }
 
     /// Whether a function with this text is worth lowering early to find out.
@@ -27,22 +35,26 @@ impl Leaves {
 
     /// `None` if it is not known yet whether `symbol` is a leaf.
     pub fn find(&self, symbol: SymbolId) -> Option<Option<&Function>> {
-        self.0.get(symbol.index()).map_or(Some(None), |entry| entry.get().map(Option::as_deref))
+        match self.0.get(symbol.index()).filter(|verdict| !verdict.is_ruled_out.load(Relaxed)) {
+            Some(verdict) => verdict.leaf.get().map(|leaf| Some(&**leaf)),
+            None => Some(None),
+        }
     }
 
     pub fn rule_out(&self, symbol: SymbolId) {
-        self.0[symbol.index()].get_or_init(|| None);
+        self.0[symbol.index()].is_ruled_out.store(true, Relaxed);
     }
 
     /// Looks at a function that has just been built.
     pub(super) fn consider(&self, function: &Function) {
-        let is_leaf = || {
-            Self::is_short(function.span)
-                && function.slots.is_empty()
-                && function.inlined.is_empty()
-                && function.insts.iter().all(|inst| inst.op != Op::Call)
-                && function.insts.iter().filter(|inst| inst.op >= Op::Phi).count() <= MOST_INSTS
-        };
-        self.0[function.symbol.index()].get_or_init(|| is_leaf().then(|| Box::new(function.clone())));
+        let is_leaf = Self::is_short(function.span)
+            && function.slots.is_empty()
+            && function.inlined.is_empty()
+            && function.insts.iter().all(|inst| inst.op != Op::Call)
+            && function.insts.iter().filter(|inst| inst.op >= Op::Phi).count() <= MOST_INSTS;
+        match is_leaf {
+            true => _ = self.0[function.symbol.index()].leaf.get_or_init(|| Box::new(function.clone())),
+            false => self.rule_out(function.symbol),
+        }
     }
 }

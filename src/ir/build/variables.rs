@@ -85,10 +85,12 @@ impl Variables {
     /// Saves what an edge from here carries to the join at `mark`.
     #[inline]
     pub fn snapshot(&mut self, mark: Mark) -> u32 {
+        if self.is_unchanged(mark) { Self::UNCHANGED } else { self.save_changes(mark) }
+    }
+
+    #[inline(never)]
+    fn save_changes(&mut self, mark: Mark) -> u32 {
         let changes = &self.trail[mark.trail as usize..];
-        if changes.is_empty() {
-            return Self::UNCHANGED;
-        }
         self.work += changes.len();
         let start = self.saved.len() as u32;
         let first_changes =
@@ -96,6 +98,26 @@ impl Variables {
         self.saved.extend(first_changes.map(|&(variable, _)| (variable, self.states[variable as usize].value)));
         self.snapshots.push((start, self.saved.len() as u32));
         self.snapshots.len() as u32 - 1
+    }
+
+    /// Whether nothing has been assigned since `mark`.
+    pub fn is_unchanged(&self, mark: Mark) -> bool {
+        self.trail.len() == mark.trail as usize
+    }
+
+    /// Closes the join at `mark` and leaves the variables as they are. The join around it takes over its trail.
+    #[inline]
+    pub fn dissolve(&mut self, mark: Mark) {
+        self.open.pop();
+        let (outer, mut kept) = (self.open.last().copied(), mark.trail as usize);
+        for index in kept..self.trail.len() {
+            let (variable, old) = self.trail[index];
+            let is_first = variable < mark.declared && outer.is_some_and(|outer| old.trailed <= outer);
+            self.trail[kept] = (variable, old);
+            kept += usize::from(is_first);
+            self.states[variable as usize].trailed = if is_first { kept as u32 } else { old.trailed };
+        }
+        self.trail.truncate(kept);
     }
 
     /// How many variables a snapshot holds.

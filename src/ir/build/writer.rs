@@ -37,6 +37,7 @@ pub struct Writer {
     /// Whether to keep every jump, so that each statement has code to stop at.
     pub keeps_jumps: bool,
     reachable: bool,
+    has_loops: bool,
     labels: Vec<LabelState>,
     pending: Vec<PendingEdge>,
     /// The labels of the latest branch, and the block that it ends.
@@ -61,9 +62,12 @@ impl Writer {
 
     pub fn finish(&mut self) {
         debug_assert!(!self.reachable, "the last block has no terminator");
-        self.function.find_loops();
+        if std::mem::take(&mut self.has_loops) {
+            self.function.find_loops();
+        }
     }
 
+    #[inline(always)]
     pub fn is_reachable(&self) -> bool {
         self.reachable
     }
@@ -79,9 +83,11 @@ impl Writer {
     }
 
     /// Appends a phi or a call.
+    #[inline]
     pub fn emit_with_list(&mut self, inst: Inst, list: &[Value]) -> Value {
         let start = self.function.lists.len();
-        self.function.lists.extend_from_slice(list);
+        // Most lists are too short for a call of `memcpy` to pay.
+        list.iter().for_each(|&value| self.function.lists.push(value));
         let value = self.emit(inst.with_list(start..start + list.len()));
         if inst.op == Op::Phi && self.reachable {
             self.function.blocks.last_mut().expect("a function has a block").body = value.index() as u32 + 1;
@@ -113,16 +119,19 @@ impl Writer {
         value
     }
 
+    #[inline]
     pub fn address(&mut self, symbol: SymbolId) -> Value {
+        let is_current = |known: &Value| {
+            let inst = self.function.insts.get(known.index_or(usize::MAX));
+            inst.is_some_and(|inst| inst.op == Op::Address && inst.number() == symbol.0)
+        };
+        self.addresses.get(symbol.index()).copied().filter(is_current).unwrap_or_else(|| self.new_address(symbol))
+    }
+
+    #[inline(never)]
+    fn new_address(&mut self, symbol: SymbolId) -> Value {
         if self.addresses.len() <= symbol.index() {
             self.addresses.resize(symbol.index() + 1, Value::ZERO);
-        }
-        let known = self.addresses[symbol.index()];
-        if known.is_inst()
-            && known.index() < self.function.insts.len()
-            && self.function.symbol_at(known) == Some(symbol)
-        {
-            return known;
         }
         let value = self.numbered(Op::Address, Type::I64, symbol.0);
         self.addresses[symbol.index()] = value;
@@ -142,6 +151,7 @@ impl Writer {
         }
     }
 
+    #[inline]
     pub fn label(&mut self) -> Label {
         self.labels.push(LabelState { latest: None, header: None });
         Label(self.labels.len() as u32 - 1)
@@ -181,12 +191,39 @@ impl Writer {
         }
     }
 
+    /// Whether control reaches `label` from here and nowhere else, so that it need not be bound.
+    #[inline]
+    pub(super) fn only_falls_into(&self, label: Label) -> bool {
+        self.reachable && !self.keeps_jumps && self.labels[label.0 as usize].latest.is_none()
+    }
+
+    /// Continues at `label` if its one edge is a side of a branch and has this `tag`. Tells whether it did.
+    #[inline]
+    pub(super) fn bind_side(&mut self, label: Label, tag: u32) -> bool {
+        let edge = self.labels[label.0 as usize].latest.map(|edge| self.pending[edge as usize]);
+        let Some(edge) = edge.filter(|edge| !self.reachable && edge.earlier.is_none() && edge.tag == tag) else {
+            return false;
+        };
+        let to = BlockId(self.function.blocks.len() as u32);
+        let from = &mut self.function.blocks[edge.from.index()];
+        if from.edge_count != 2 {
+            return false;
+        }
+        from.edges[usize::from(edge.side != 0)] = Edge { to, slot: 0 };
+        self.open_block(1);
+        self.function.predecessors.push(edge.from);
+        true
+    }
+
     /// Continues at `label`, and fills `tags` with those of the edges to it. The last block must have ended.
     pub fn bind(&mut self, label: Label, tags: &mut Vec<u32>) {
         debug_assert!(!self.reachable);
         tags.clear();
-        let latest = self.labels[label.0 as usize].latest;
-        tags.extend(std::iter::successors(latest, |&edge| self.pending[edge as usize].earlier));
+        let mut next = self.labels[label.0 as usize].latest;
+        while let Some(edge) = next {
+            tags.push(edge);
+            next = self.pending[edge as usize].earlier;
+        }
         tags.reverse();
         let to = BlockId(self.function.blocks.len() as u32);
         match tags[..] {
@@ -261,7 +298,7 @@ impl Writer {
         self.function.predecessors[predecessors.end as usize] = from;
         predecessors.end += 1;
         // A latch serves one loop, and keeps its own exit.
-        self.last_branch = None;
+        (self.last_branch, self.has_loops) = (None, true);
         Some(tag)
     }
 
@@ -271,6 +308,7 @@ impl Writer {
         self.function[phi] = self.function[phi].with_list(start..start + 2);
     }
 
+    #[inline(always)]
     fn open_block(&mut self, predecessor_count: usize) {
         let (start, first) = (self.function.insts.len() as u32, self.function.predecessors.len() as u32);
         let predecessors = first..first + predecessor_count as u32;
@@ -291,6 +329,7 @@ impl Writer {
         BlockId(current as u32)
     }
 
+    #[inline(always)]
     pub(super) fn add_edge(&mut self, label: Label, from: BlockId, side: u8, tag: u32) {
         let earlier = self.labels[label.0 as usize].latest.replace(self.pending.len() as u32);
         self.pending.push(PendingEdge { from, side, tag, earlier });

@@ -1,7 +1,5 @@
 //! Encodes the instructions that compute, compare and store. A result may share a register with any operand.
 
-use std::hint::select_unpredictable;
-
 use super::Emitter;
 use super::operands::Operand;
 use crate::ir::{Cond, Fused, Inst, Op, Type};
@@ -20,71 +18,82 @@ fn alu_for(op: Op) -> Alu {
 }
 
 impl Emitter<'_, '_> {
-    /// Deals with the most usual instructions, which compute a register from a register and one other operand.
-    #[inline(always)]
-    pub(super) fn plain_arithmetic(&mut self, inst: &Inst, assignment: &Assignment) -> bool {
-        let is_plain = (Op::Add..=Op::Shl).contains(&inst.op);
-        let (true, Some(to), [Some(a), b, ..]) = (is_plain, assignment.result, assignment.operands) else {
-            return false;
-        };
-        match (matches!(inst.fused, Fused::No) & (inst.op != Op::Shl), b) {
-            (true, Some(b)) => self.on_registers(inst, to, a, b),
-            _ if inst.args[1].is_inst() => self.on_memory(inst, assignment, to, a),
-            _ => self.on_immediate(inst, to, a),
-        }
-    }
-
+    /// Any operation from `Add` to `Xor`. Most compute a register from a register and one other operand.
     #[inline(never)]
-    fn on_memory(&mut self, inst: &Inst, assignment: &Assignment, to: Reg, a: Reg) -> bool {
-        if !matches!(inst.fused, Fused::Load) {
-            return false;
-        }
-        let place = self.memory(inst, assignment);
-        if (a != to) & place.uses(to) {
-            return false;
-        }
-        self.buffer.move_register(inst.ty, to, a);
-        self.buffer.combine(inst.op, inst.ty, to, place);
-        true
-    }
-
-    #[inline(never)]
-    fn on_immediate(&mut self, inst: &Inst, to: Reg, a: Reg) -> bool {
-        let (a, b) = (Operand::reg(a), Operand::Immediate(inst.args[1].immediate()));
-        match inst.op {
-            _ if !matches!(inst.fused, Fused::No) => return false,
-            Op::Add => self.binary_inline(Op::Add, inst.ty, to, a, b),
-            Op::Mul => self.binary_inline(Op::Mul, inst.ty, to, a, b),
-            Op::Shl => self.shift(Shift::Shl, inst.ty, to, a, b),
-            _ => return false,
-        }
-        true
-    }
-
-    #[inline(always)]
-    fn on_registers(&mut self, inst: &Inst, to: Reg, a: Reg, b: Reg) -> bool {
-        let (a, b) = select_unpredictable(inst.op.is_commutative() & (b == to), (b, a), (a, b));
-        if (a != to) & ((b == to) | (inst.op == Op::Add)) {
-            if inst.op == Op::Add {
-                self.buffer.lea(inst.ty, to, Place::Indexed { base: a, index: b, scale: 0, offset: 0 });
+    pub(super) fn arithmetic(&mut self, inst: &Inst, assignment: &Assignment) {
+        let (op, ty, Some(to)) = (inst.op, inst.ty, assignment.result) else { return };
+        match (inst.fused, assignment.operands) {
+            (Fused::No, [Some(a), Some(b), ..]) => self.on_registers(op, ty, to, a, b),
+            (Fused::No, [Some(a), ..]) if !inst.right().is_inst() => {
+                self.on_immediate(op, ty, to, Place::Reg(a), inst.right().immediate());
             }
-            return inst.op == Op::Add;
+            _ => self.on_any_operands(inst, assignment, to),
         }
-        self.buffer.move_register(inst.ty, to, a);
-        self.buffer.combine(inst.op, inst.ty, to, Place::Reg(b));
-        true
     }
 
-    #[inline]
-    pub(super) fn compute(&mut self, at: usize, inst: &Inst, assignment: &Assignment, to: Reg) {
+    #[inline(never)]
+    fn on_any_operands(&mut self, inst: &Inst, assignment: &Assignment, to: Reg) {
+        self.binary(inst.op, inst.ty, to, self.operand(inst, assignment, 0), self.second(inst, assignment));
+    }
+
+    #[inline(always)]
+    pub(super) fn on_registers(&mut self, op: Op, ty: Type, to: Reg, a: Reg, b: Reg) {
+        let (op, other) = match op {
+            _ if a == to => (op, b),
+            Op::Sub if b == to => {
+                self.buffer.unary(Unary::Neg, ty, Place::Reg(to));
+                (Op::Add, a)
+            }
+            _ if b == to => (op, a),
+            Op::Add => return self.buffer.lea(ty, to, Place::Indexed { base: a, index: b, scale: 0, offset: 0 }),
+            _ => {
+                self.buffer.load(ty, to, Place::Reg(a));
+                (op, b)
+            }
+        };
+        self.buffer.combine(op, ty, to, Place::Reg(other));
+    }
+
+    #[inline(always)]
+    fn on_immediate(&mut self, op: Op, ty: Type, to: Reg, a: Place, b: i32) {
+        match (op, a, b) {
+            (Op::Add, Place::Reg(base), offset) if base != to => self.buffer.lea(ty, to, Place::Based { base, offset }),
+            (Op::Mul, Place::Reg(base), 3 | 5 | 9) => {
+                let scale = (b - 1).trailing_zeros() as u8;
+                self.buffer.lea(ty, to, Place::Indexed { base, index: base, scale, offset: 0 });
+            }
+            (Op::Mul, ..) => self.buffer.multiply_immediate(ty, to, a, b),
+            _ => {
+                self.copy(ty, to, Operand::Place(a));
+                match (op, b) {
+                    (Op::Xor, -1) => self.buffer.unary(Unary::Not, ty, Place::Reg(to)),
+                    _ => self.buffer.alu_immediate(alu_for(op), ty, Place::Reg(to), b),
+                }
+            }
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn load(&mut self, inst: &Inst, assignment: &Assignment) {
+        if let Some(to) = assignment.result {
+            self.buffer.load(inst.ty, to, self.memory(inst, assignment));
+        }
+    }
+
+    /// The instructions that are less usual.
+    #[inline(never)]
+    pub(super) fn compute(&mut self, at: usize, inst: &Inst, assignment: &Assignment) {
+        let to = match (inst.op, assignment.result) {
+            (Op::Allocate, _) => return self.allocate(at, inst, assignment),
+            (Op::Fail, _) => return self.fail(inst, assignment),
+            (_, Some(to)) => to,
+            (_, None) => return,
+        };
         let ty = inst.ty;
         let first = |emitter: &Self| emitter.operand(inst, assignment, 0);
         match inst.op {
-            Op::Load => self.buffer.load(ty, to, self.memory(inst, assignment)),
+            Op::Param => self.buffer.load(Type::I32, to, Place::Reg(to)),
             Op::Lea => self.buffer.lea(ty, to, self.memory(inst, assignment)),
-            Op::Add | Op::Sub | Op::Mul | Op::And | Op::Or | Op::Xor => {
-                self.binary(inst.op, ty, to, first(self), self.second(inst, assignment));
-            }
             Op::Shl | Op::Shr | Op::Sar => {
                 self.shift(Shift::of(inst.op), ty, to, first(self), self.second(inst, assignment));
             }
@@ -111,50 +120,24 @@ impl Emitter<'_, '_> {
         }
     }
 
-    #[inline(never)]
-    pub(super) fn binary(&mut self, op: Op, ty: Type, to: Reg, a: Operand, b: Operand) {
-        self.binary_inline(op, ty, to, a, b);
-    }
-
-    /// Where the operation and the kinds of operand are known, little of this is left.
     #[inline(always)]
-    fn binary_inline(&mut self, op: Op, ty: Type, to: Reg, mut a: Operand, mut b: Operand) {
+    pub(super) fn binary(&mut self, op: Op, ty: Type, to: Reg, mut a: Operand, mut b: Operand) {
         if op.is_commutative() && (b == Operand::reg(to) || matches!(a, Operand::Immediate(_))) {
             (a, b) = (b, a);
         }
-        let is_in_place = a == Operand::reg(to);
-        match (op, a, b) {
-            (Op::Add, Operand::Place(Place::Reg(base)), Operand::Immediate(offset)) if !is_in_place => {
-                self.buffer.lea(ty, to, Place::Based { base, offset });
-            }
-            (Op::Add, Operand::Place(Place::Reg(base)), Operand::Place(Place::Reg(index))) if !is_in_place => {
-                self.buffer.lea(ty, to, Place::Indexed { base, index, scale: 0, offset: 0 });
-            }
-            (Op::Mul, Operand::Place(Place::Reg(base)), Operand::Immediate(factor @ (3 | 5 | 9))) => {
-                let scale = (factor - 1).trailing_zeros() as u8;
-                self.buffer.lea(ty, to, Place::Indexed { base, index: base, scale, offset: 0 });
-            }
-            (Op::Mul, Operand::Place(from), Operand::Immediate(factor)) => {
-                self.buffer.multiply_immediate(ty, to, from, factor);
-            }
-            (Op::Sub, Operand::Immediate(0), _) => {
+        match (a, b) {
+            (Operand::Place(a), Operand::Immediate(b)) => self.on_immediate(op, ty, to, a, b),
+            (Operand::Immediate(0), _) if op == Op::Sub => {
                 self.copy(ty, to, b);
                 self.buffer.unary(Unary::Neg, ty, Place::Reg(to));
             }
-            (Op::Xor, _, Operand::Immediate(-1)) => {
-                self.copy(ty, to, a);
-                self.buffer.unary(Unary::Not, ty, Place::Reg(to));
-            }
-            _ => {
-                let accumulator = if !is_in_place && b.uses(to) { RAX } else { to };
+            (_, Operand::Place(from)) => {
+                let accumulator = if a != Operand::reg(to) && from.uses(to) { RAX } else { to };
                 self.copy(ty, accumulator, a);
-                match (op, b) {
-                    (Op::Mul, Operand::Immediate(by)) => self.buffer.multiply_immediate(ty, to, Place::Reg(to), by),
-                    (_, Operand::Place(from)) => self.buffer.combine(op, ty, accumulator, from),
-                    (_, Operand::Immediate(b)) => self.buffer.alu_immediate(alu_for(op), ty, Place::Reg(to), b),
-                }
-                self.copy(ty, to, Operand::reg(accumulator));
+                self.buffer.combine(op, ty, accumulator, from);
+                self.buffer.move_register(ty, to, accumulator);
             }
+            _ => unreachable!("an operation on constants is folded"),
         }
     }
 
@@ -162,7 +145,7 @@ impl Emitter<'_, '_> {
     pub(super) fn shift(&mut self, shift: Shift, ty: Type, to: Reg, a: Operand, count: Operand) {
         match (shift, a, count) {
             (Shift::Shl, Operand::Place(Place::Reg(base)), Operand::Immediate(1)) => {
-                self.binary(Op::Add, ty, to, Operand::reg(base), a);
+                self.on_registers(Op::Add, ty, to, base, base);
             }
             (_, _, Operand::Immediate(count)) => {
                 self.copy(ty, to, a);
@@ -224,6 +207,7 @@ impl Emitter<'_, '_> {
         self.buffer.move_if(cond, inst.ty, to, chosen);
     }
 
+    #[inline(never)]
     pub(super) fn store(&mut self, inst: &Inst, assignment: &Assignment) {
         let (ty, place) = (inst.ty, self.memory(inst, assignment));
         match (inst.fused, self.operand(inst, assignment, 0)) {

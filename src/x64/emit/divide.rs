@@ -9,10 +9,11 @@ use crate::x64::encode::{Alu, Place, Shift, Unary};
 use crate::x64::select::is_small_power_of_two;
 
 impl Emitter<'_, '_> {
+    #[inline(never)]
     pub(super) fn divide(&mut self, at: usize, inst: &Inst, assignment: &Assignment, to: Reg) {
         let (ty, dividend) = (inst.ty, self.operand(inst, assignment, 0));
         let is_signed = !inst.flags.has(Flags::NON_NEGATIVE);
-        let (Some(divisor), Operand::Place(dividend)) = (self.function.constant(inst.args[1]), dividend) else {
+        let (Some(divisor), Operand::Place(dividend)) = (self.function.constant(inst.right()), dividend) else {
             self.divide_by_variable(at, inst, assignment, is_signed);
             return self.copy(ty, to, Operand::reg(if inst.op == Op::Div { RAX } else { RDX }));
         };
@@ -20,7 +21,8 @@ impl Emitter<'_, '_> {
             return self.divide_by_small_power(inst, to, dividend, divisor as i32);
         }
         let magnitude = divisor.unsigned_abs();
-        if magnitude.is_power_of_two() {
+        let is_power = magnitude & magnitude.wrapping_sub(1) == 0;
+        if is_power {
             self.divide_by_power_of_two(ty, dividend, magnitude.trailing_zeros());
         } else {
             self.multiply_by_inverse(ty, dividend, magic(magnitude, ty.bits()), is_signed);
@@ -32,16 +34,15 @@ impl Emitter<'_, '_> {
             return self.copy(ty, to, Operand::reg(RDX));
         }
         match i32::try_from(magnitude) {
-            _ if magnitude.is_power_of_two() => {
-                self.buffer.shift(Shift::Shl, ty, RDX, Some(magnitude.trailing_zeros()))
-            }
+            _ if is_power => self.buffer.shift(Shift::Shl, ty, RDX, Some(magnitude.trailing_zeros())),
             Ok(magnitude) => self.buffer.multiply_immediate(ty, RDX, Place::Reg(RDX), magnitude),
             Err(_) => {
                 self.buffer.load_immediate(ty, RAX, magnitude as i64);
                 self.buffer.multiply(ty, RDX, Place::Reg(RAX));
             }
         }
-        self.binary(Op::Sub, ty, to, Operand::Place(dividend), Operand::reg(RDX));
+        let dividend = self.in_register(ty, Operand::Place(dividend));
+        self.on_registers(Op::Sub, ty, to, dividend, RDX);
     }
 
     pub(super) fn multiply_high(&mut self, inst: &Inst, assignment: &Assignment, to: Reg) {
@@ -80,7 +81,7 @@ impl Emitter<'_, '_> {
             self.shift(Shift::Sar, ty, to, Operand::reg(RAX), Operand::Immediate(divisor.ilog2() as i32));
         } else {
             self.buffer.alu_immediate(Alu::And, ty, Place::Reg(RAX), -divisor);
-            self.binary(Op::Sub, ty, to, Operand::reg(own), Operand::reg(RAX));
+            self.on_registers(Op::Sub, ty, to, own, RAX);
         }
     }
 

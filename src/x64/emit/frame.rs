@@ -17,6 +17,8 @@ const VECTOR_BYTES: u32 = size_of::<VectorConstant>() as u32;
 #[derive(Default)]
 pub struct Frame {
     saved: RegSet,
+    /// The bytes of those and of the return address.
+    pushed: u32,
     /// The bytes below the saved registers.
     size: u32,
     spills: u32,
@@ -31,6 +33,7 @@ impl Frame {
     pub fn lay_out(&mut self, function: &Function, allocation: &Allocation, vector_slots: u32) {
         let (calls, allocates) = (allocation.makes_calls, allocation.allocates);
         self.saved = allocation.used & CALLEE_SAVED;
+        self.pushed = 8 + 8 * self.saved.len();
         self.spills = 8 * allocation.outgoing_count;
         self.rescue_area = self.spills + 8 * allocation.slot_count;
         self.size = self.rescue_area + if allocates { 8 * CALLER_SAVED.len() } else { 0 };
@@ -54,7 +57,7 @@ impl Frame {
 
     /// How far the caller's stack pointer is above `rsp`.
     pub fn depth(&self) -> u32 {
-        8 + 8 * self.saved.len() + self.size
+        self.pushed + self.size
     }
 
     pub fn home(&self, home: Home) -> i32 {
@@ -78,7 +81,7 @@ impl Frame {
     fn find_frameless(&mut self, function: &Function, allocation: &Allocation) {
         // These wait in their registers until there is a frame to store them in.
         let registers =
-            stored_parameters(function, allocation).map(|at| RegSet::of_any(allocation.assignments[at].result));
+            stored_parameters(function, allocation).map(|at| RegSet::of_any(allocation.nodes[at].assignment.result));
         let waiting = registers.fold(RegSet::EMPTY, |all, one| all | one);
         let mut has_exit = false;
         for block in function.block_ids().take(u32::BITS as usize) {
@@ -110,7 +113,7 @@ pub fn stored_parameters<'a>(
     allocation: &'a Allocation,
 ) -> impl Iterator<Item = usize> + use<'a> {
     let parameters = (0..function.insts.len()).take_while(|&at| matches!(function.insts[at].op, Op::Param | Op::Nop));
-    parameters.filter(|&at| matches!(allocation.homes[at], Home::Slot(_)))
+    parameters.filter(|&at| matches!(allocation.nodes[at].home, Home::Slot(_)))
 }
 
 /// What code can do before the frame is set up.
@@ -133,11 +136,11 @@ impl Bare<'_> {
     fn allows_block(&self, block: BlockId) -> bool {
         let Self { function, allocation, untouchable } = *self;
         let allows_inst = |at: usize| {
-            let (inst, assignment) = (&function.insts[at], allocation.assignments[at]);
+            let (inst, assignment) = (&function.insts[at], allocation.nodes[at].assignment);
             let is_in_frame = |(&arg, reg): (&Value, Option<Reg>)| {
                 arg.is_inst()
                     && reg.is_none()
-                    && (function[arg].op == Op::Slot || allocation.homes[arg.index()] != Home::None)
+                    && (function[arg].op == Op::Slot || allocation.nodes[arg.index()].home != Home::None)
             };
             match inst.op {
                 Op::Param => true,
@@ -146,9 +149,9 @@ impl Bare<'_> {
                 // These may use a register of their own choosing.
                 op if (Op::Shl..=Op::DivUnsigned).contains(&op) && untouchable != CALLEE_SAVED => false,
                 _ => {
-                    allocation.homes[at] == Home::None
+                    allocation.nodes[at].home == Home::None
                         && (RegSet::of_any(assignment.result) & untouchable).is_empty()
-                        && !inst.args.iter().zip(assignment.operands).any(is_in_frame)
+                        && !inst.operands().iter().zip(assignment.operands).any(is_in_frame)
                 }
             }
         };
@@ -158,17 +161,25 @@ impl Bare<'_> {
 }
 
 impl Emitter<'_, '_> {
+    #[inline(always)]
     pub(super) fn note(&mut self, event: Event) {
         self.scratch.events.push((self.buffer.mark(), event));
     }
 
     /// Tells the unwinder whether the code from here on runs with the frame set up.
+    #[inline(always)]
     pub(super) fn assume_frame(&mut self, is_set_up: bool) {
         let depth = if is_set_up { self.frame.depth() } else { 8 };
+        if (self.depth, self.has_frame) != (depth, is_set_up) {
+            self.describe_frame(depth, is_set_up);
+        }
+    }
+
+    fn describe_frame(&mut self, depth: u32, is_set_up: bool) {
         if std::mem::replace(&mut self.depth, depth) != depth {
             self.note(Event::Depth(depth));
         }
-        if std::mem::replace(&mut self.has_frame, is_set_up) != is_set_up {
+        if std::mem::replace(&mut self.has_frame, is_set_up) != is_set_up && !self.frame.saved.is_empty() {
             self.note(if is_set_up { Event::Saved(self.frame.saved) } else { Event::Unsaved(self.frame.saved) });
         }
     }

@@ -14,7 +14,7 @@ use self::stubs::Stub;
 use self::vector_moves::Vectors;
 use crate::ir::{BlockId, Flags, Function, Inst, Op, Type, Value};
 use crate::options::Level;
-use crate::regalloc::{Allocation, Assignment, Home, RegSet};
+use crate::regalloc::{Allocation, Assignment, Home, Move, RegSet};
 use crate::source::{LineCursor, Source};
 use crate::x64::abi::{CALLEE, RAX};
 use crate::x64::encode::Place;
@@ -36,12 +36,12 @@ pub struct Lists<'a> {
     pub events: Vec<(Mark, Event)>,
     pub stubs: Vec<Stub>,
     rows: Vec<(Mark, u32, u16)>,
-    order: Vec<BlockId>,
+    cold_blocks: Vec<BlockId>,
 }
 
 impl<'a> Scratch<'a> {
     pub fn new(source: &'a Source<'a>) -> Self {
-        let lists = Lists { lines: source.cursor(), events: vec![], stubs: vec![], rows: vec![], order: vec![] };
+        let lists = Lists { lines: source.cursor(), events: vec![], stubs: vec![], rows: vec![], cold_blocks: vec![] };
         Self { buffer: Buffer::default(), frame: Frame::default(), lists }
     }
 }
@@ -117,25 +117,29 @@ impl Emitter<'_, '_> {
         if self.frame.is_set_up_in(BlockId(0)) {
             self.prologue();
         }
-        let mut order = std::mem::take(&mut self.scratch.order);
-        order.clear();
-        order.extend(function.block_ids().filter(|&block| !self.is_cold(block)));
-        if order.len() < function.blocks.len() {
-            order.extend(function.block_ids().filter(|&block| self.is_cold(block)));
+        let (mut cold, mut current) = (std::mem::take(&mut self.scratch.cold_blocks), BlockId(0));
+        for next in function.block_ids().skip(1) {
+            if self.is_cold(next) {
+                cold.push(next);
+            } else {
+                self.block(std::mem::replace(&mut current, next), Some(next));
+            }
         }
-        for (index, &block) in order.iter().enumerate() {
-            self.block(block, order.get(index + 1).copied());
+        cold.drain(..).for_each(|next| self.block(std::mem::replace(&mut current, next), Some(next)));
+        self.block(current, None);
+        self.scratch.cold_blocks = cold;
+        if !self.scratch.stubs.is_empty() {
+            self.stubs();
         }
-        self.scratch.order = order;
-        self.stubs();
     }
 
     /// Whether `block` leaves a loop from its middle, or ends the program. Either happens once.
+    #[inline(always)]
     fn is_cold(&self, id: BlockId) -> bool {
         let (function, block) = (self.function, &self.function[id]);
         match block.in_loop {
             Some(around) => block.edges().iter().all(|edge| !function[around].contains(edge.to)),
-            None => id.0 != 0 && function.terminator(id).op == Op::Fail,
+            None => block.edge_count == 0 && function.terminator(id).op == Op::Fail,
         }
     }
 
@@ -154,8 +158,9 @@ impl Emitter<'_, '_> {
         }
     }
 
+    #[inline(never)]
     fn block(&mut self, id: BlockId, next: Option<BlockId>) {
-        let (function, allocation) = (self.function, self.allocation);
+        let function = self.function;
         let block = &function[id];
         let innermost =
             block.in_loop.filter(|&around| self.settings.level != Level::O0 && function[around].is_innermost);
@@ -167,77 +172,93 @@ impl Emitter<'_, '_> {
         self.block = id;
         self.assume_frame(self.frame.is_set_up_in(id));
 
-        let mut edits = allocation.edits(id);
-        for at in block.insts() {
-            let inst = &function.insts[at];
-            if inst.op < Op::Param {
-                continue;
-            }
-            if inst.op > Op::Phi {
-                self.locate(inst);
-            }
-            while let [(before, step), rest @ ..] = edits
-                && *before as usize == at
-            {
-                self.make_move(step, false);
-                edits = rest;
-            }
-            let assignment = &allocation.assignments[at];
-            match inst.op {
-                _ if self.plain_arithmetic(inst, assignment) => {}
-                Op::Jump => self.take_edge(id, 0, next),
-                Op::Branch => self.branch(id, inst, assignment, next),
-                _ => self.instruction(at, inst, assignment),
-            }
-            if matches!(allocation.homes[at], Home::Slot(_)) && self.has_frame {
-                self.store_at_home(at);
-            }
-        }
+        self.instructions(id, next);
         if let Some((_, end)) = aligned.filter(|(around, _)| around.latch == id) {
             self.buffer.bind(end);
         }
     }
 
+    #[inline(always)]
+    fn instructions(&mut self, id: BlockId, next: Option<BlockId>) {
+        let (positions, mut edits) = (self.function[id].insts(), self.allocation.edits(id));
+        let is_detailed = self.settings.debug_info || self.vectors.is_some();
+        // Instructions before here need nothing but their own code.
+        let due = |edits: &[(u32, Move)]| if is_detailed { 0 } else { edits.first().map_or(u32::MAX, |edit| edit.0) };
+        let mut plain_until = due(edits) as usize;
+        let (insts, nodes) = (&self.function.insts[positions.clone()], &self.allocation.nodes[positions.clone()]);
+        for (at, (inst, node)) in positions.zip(insts.iter().zip(nodes)) {
+            if inst.op < Op::Param {
+                continue;
+            }
+            if at >= plain_until {
+                edits = self.prepare(at, inst, edits);
+                plain_until = due(edits) as usize;
+            }
+            self.buffer.make_room();
+            let assignment = &node.assignment;
+            match inst.op {
+                _ if is_detailed && inst.involves_vectors() => self.vector_instruction(at, inst),
+                Op::Add | Op::Sub | Op::Mul | Op::And | Op::Or | Op::Xor => self.arithmetic(inst, assignment),
+                Op::Load => self.load(inst, assignment),
+                Op::Store => self.store(inst, assignment),
+                Op::Call => self.call(inst, assignment),
+                Op::Check => self.check(at, inst, assignment),
+                Op::Jump => self.take_edge(id, 0, next),
+                Op::Branch => self.branch(id, inst, assignment, next),
+                Op::Return => self.return_from_function(inst, assignment),
+                Op::Phi => {}
+                Op::Param if !inst.flags.has(Flags::WIDENED) => {}
+                _ => self.compute(at, inst, assignment),
+            }
+            if matches!(node.home, Home::Slot(_)) && self.has_frame {
+                self.store_at_home(at);
+            }
+        }
+    }
+
+    /// Starts the row of instruction `at`, makes the moves that come before it, and gives the rest.
     #[inline(never)]
-    fn instruction(&mut self, at: usize, inst: &Inst, assignment: &Assignment) {
-        match (inst.op, assignment.result) {
-            _ if inst.involves_vectors() => self.vector_instruction(at, inst),
-            (Op::Store, _) => self.store(inst, assignment),
-            (Op::Check, _) => self.check(at, inst, assignment),
-            (Op::Call, _) => self.call(inst, assignment),
-            (Op::Allocate, _) => self.allocate(at, inst, assignment),
-            (Op::Fail, _) => self.fail(inst, assignment),
-            (Op::Return, _) => {
-                if inst.args[..2] == [Value::ZERO, Value::ONE] {
-                    self.clear(RAX);
-                } else if inst.args[1] == Value::ONE {
-                    self.copy(inst.ty, RAX, self.operand(inst, assignment, 0));
-                }
-                self.leave_vector_code();
-                self.epilogue();
-                self.buffer.ret();
-            }
-            (Op::Param, Some(reg)) if inst.flags.has(Flags::WIDENED) => {
-                self.buffer.load(Type::I32, reg, Place::Reg(reg))
-            }
-            (Op::Param | Op::Phi, _) | (_, None) => {}
-            (_, Some(to)) => self.compute(at, inst, assignment, to),
+    fn prepare<'e>(&mut self, at: usize, inst: &Inst, mut edits: &'e [(u32, Move)]) -> &'e [(u32, Move)] {
+        if inst.op > Op::Phi {
+            self.locate(inst);
         }
+        while let [(before, step), rest @ ..] = edits
+            && *before as usize == at
+        {
+            self.make_move(step, false);
+            edits = rest;
+        }
+        edits
     }
 
+    #[inline(never)]
     fn store_at_home(&mut self, at: usize) {
-        if let Some(reg) = self.allocation.assignments[at].result {
-            self.buffer.store(Type::I64, self.in_frame(self.frame.home(self.allocation.homes[at])), reg);
+        let node = &self.allocation.nodes[at];
+        if let Some(reg) = node.assignment.result {
+            self.buffer.store(Type::I64, self.in_frame(self.frame.home(node.home)), reg);
         }
     }
 
+    #[inline(never)]
+    fn return_from_function(&mut self, inst: &Inst, assignment: &Assignment) {
+        match inst.returned() {
+            Some(Value::ZERO) => self.clear(RAX),
+            Some(_) => self.copy(inst.ty, RAX, self.operand(inst, assignment, 0)),
+            None => {}
+        }
+        self.leave_vector_code();
+        self.epilogue();
+        self.buffer.ret();
+    }
+
+    #[inline(never)]
     fn call(&mut self, inst: &Inst, assignment: &Assignment) {
         self.leave_vector_code();
         if inst.flags.has(Flags::FOREIGN) {
             // A variadic function reads the number of vector arguments from `al`.
             self.clear(RAX);
         }
-        match self.function.symbol_at(inst.args[0]) {
+        match self.function.symbol_at(inst.callee()) {
             Some(symbol) => self.buffer.call(Target::Symbol(symbol)),
             None => self.buffer.call_indirect(CALLEE),
         }
@@ -247,6 +268,7 @@ impl Emitter<'_, '_> {
     }
 
     /// Whether taking an edge is nothing but a jump.
+    #[inline(always)]
     fn is_bare(&self, from: BlockId, side: usize) -> bool {
         let to = self.function[from].edges[side].to;
         self.allocation.edge_moves(from, side).is_empty()
@@ -266,9 +288,12 @@ impl Emitter<'_, '_> {
         }
     }
 
+    #[inline(always)]
     fn make_edge_moves(&mut self, from: BlockId, side: usize, keeps_flags: bool) {
         self.allocation.edge_moves(from, side).iter().for_each(|step| self.make_move(step, keeps_flags));
-        self.make_vector_edge_moves(from, side);
+        if self.vectors.is_some() {
+            self.make_vector_edge_moves(from, side);
+        }
     }
 
     #[inline(never)]

@@ -29,12 +29,12 @@ impl Emitter<'_, '_> {
     }
 
     fn spill_offset(&self, value: Value) -> i32 {
-        self.frame.home(self.allocation.homes[value.index()])
+        self.frame.home(self.allocation.nodes[value.index()].home)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn operand(&self, inst: &Inst, assignment: &Assignment, number: usize) -> Operand {
-        let value = inst.args[number];
+        let value = inst.operands()[number];
         match assignment.operands[number] {
             Some(reg) => Operand::reg(reg),
             None if value.is_inst() => Operand::Place(self.in_frame(self.spill_offset(value))),
@@ -43,7 +43,7 @@ impl Emitter<'_, '_> {
     }
 
     /// The second operand, which may be a fused load.
-    #[inline]
+    #[inline(always)]
     pub(super) fn second(&self, inst: &Inst, assignment: &Assignment) -> Operand {
         match inst.fused {
             Fused::Load => Operand::Place(self.memory(inst, assignment)),
@@ -53,10 +53,10 @@ impl Emitter<'_, '_> {
 
     #[inline(always)]
     pub(super) fn memory(&self, inst: &Inst, assignment: &Assignment) -> Place {
-        let mut offset = inst.args[3].immediate();
+        let mut offset = inst.memory().offset;
         let base = match assignment.operands[1] {
             Some(base) => base,
-            None => match inst.args[1].is_inst().then(|| &self.function[inst.args[1]]) {
+            None => match self.function.definition(inst.memory().base) {
                 Some(address) if address.op == Op::Address => {
                     return Place::Static { target: Target::Symbol(SymbolId(address.number())), offset };
                 }
@@ -75,6 +75,7 @@ impl Emitter<'_, '_> {
     }
 
     /// Changes the flags.
+    #[inline(always)]
     pub(super) fn clear(&mut self, reg: Reg) {
         self.buffer.alu(Alu::Xor, Type::I32, reg, Place::Reg(reg));
     }
@@ -100,6 +101,7 @@ impl Emitter<'_, '_> {
     }
 
     /// Makes an inline or floating value. Leaves the flags as they are.
+    #[inline(always)]
     fn materialize(&mut self, ty: Type, to: Reg, value: Value) {
         if let Some(constant) = self.function.constant(value) {
             return self.buffer.load_immediate(ty, to, constant);
@@ -122,6 +124,7 @@ impl Emitter<'_, '_> {
     }
 
     pub(super) fn make_move(&mut self, &Move { from, to, ty }: &Move, keeps_flags: bool) {
+        self.buffer.make_room();
         let offset = match to {
             Location::Register(to) => {
                 return match from {

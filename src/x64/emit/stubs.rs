@@ -56,7 +56,8 @@ impl Emitter<'_, '_> {
     }
 
     fn stub(&mut self, Stub { label, at, then, has_frame }: Stub) {
-        let (inst, assignment) = (&self.function.insts[at], &self.allocation.assignments[at]);
+        let (inst, assignment) = (&self.function.insts[at], &self.allocation.nodes[at].assignment);
+        self.buffer.make_room();
         self.buffer.bind(label);
         self.assume_frame(has_frame);
         self.locate(inst);

@@ -51,7 +51,7 @@ impl<'a> Emitter<'a, '_> {
         let lanes = match (self.function.constant(value), self.function.defined_by(value, Op::Pattern)) {
             (Some(constant), _) => [constant; 8],
             (_, Some(pattern)) => pattern.pattern().map(i64::from),
-            _ => return self.in_frame(self.frame.vector_home(self.vector_allocation().homes[value.index()])),
+            _ => return self.in_frame(self.frame.vector_home(self.vector_allocation().nodes[value.index()].home)),
         };
         let width = ty.lane().bytes() as usize;
         let bytes: VectorConstant = std::array::from_fn(|at| lanes[at / width].to_le_bytes()[at % width]);
@@ -90,6 +90,7 @@ impl<'a> Emitter<'a, '_> {
     }
 
     fn make_vector_move(&mut self, &Move { from, to, ty }: &Move) {
+        self.buffer.make_room();
         // The first scratch register may be holding a cycle open.
         let reg = match (from, to) {
             (_, Location::Register(reg)) | (Location::Register(reg), _) => reg,
@@ -112,13 +113,13 @@ impl<'a> Emitter<'a, '_> {
         let allocation = self.vector_allocation();
         allocation.edits_before(at).for_each(|step| self.make_vector_move(step));
         self.vector_operation(at, inst);
-        if let (Home::Slot(_), Some(reg)) = (allocation.homes[at], allocation.assignments[at].result) {
+        if let (Home::Slot(_), Some(reg)) = (allocation.nodes[at].home, allocation.nodes[at].assignment.result) {
             let home = self.vector_in_memory(inst.ty, Value::of(at));
             self.buffer.vector_store(home, reg);
         }
     }
 
-    #[inline]
+    #[inline(never)]
     pub(super) fn make_vector_edge_moves(&mut self, from: BlockId, side: usize) {
         let Some(vectors) = &self.vectors else { return };
         let (allocation, ends) = (vectors.allocation, vectors.ends_on(from, self.function[from].edges[side].to));

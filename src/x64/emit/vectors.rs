@@ -38,8 +38,8 @@ fn binary_for(op: Op, ty: Type) -> Binary {
 
 impl Emitter<'_, '_> {
     pub(super) fn vector_operation(&mut self, at: usize, inst: &Inst) {
-        let (scalars, [first, second]) = (&self.allocation.assignments[at], VECTOR_SCRATCH);
-        match (inst.op, scalars.result, self.vector_allocation().assignments[at].result) {
+        let (scalars, [first, second]) = (&self.allocation.nodes[at].assignment, VECTOR_SCRATCH);
+        match (inst.op, scalars.result, self.vector_allocation().nodes[at].assignment.result) {
             (Op::Phi, ..) => {}
             (Op::Store, ..) => {
                 let stored = self.in_vector_register(at, 0, first);
@@ -61,7 +61,7 @@ impl Emitter<'_, '_> {
     }
 
     fn compute_vector(&mut self, at: usize, inst: &Inst, to: Reg) {
-        let (scalars, [scratch, _]) = (&self.allocation.assignments[at], VECTOR_SCRATCH);
+        let (scalars, [scratch, _]) = (&self.allocation.nodes[at].assignment, VECTOR_SCRATCH);
         let is_fused = inst.fused == Fused::Load;
         match inst.op {
             Op::Load => self.copy_vector(to, self.memory(inst, scalars)),
@@ -101,7 +101,7 @@ impl Emitter<'_, '_> {
                 self.buffer.vector_shift(Shift::of(inst.op), inst.ty.lane(), to, from, count);
             }
             op => {
-                let [a, b, ..] = self.vector_allocation().assignments[at].operands;
+                let [a, b, ..] = self.vector_allocation().nodes[at].assignment.operands;
                 let swaps = usize::from(op.is_symmetric() && a.is_none() && b.is_some());
                 let (a, b) = (self.in_vector_register(at, swaps, scratch), self.last_vector(at, 1 - swaps));
                 self.buffer.vector_binary(binary_for(op, inst.ty), to, a, b);
@@ -113,7 +113,7 @@ impl Emitter<'_, '_> {
     fn vector_operand(&self, at: usize, number: usize) -> (Type, Value, Option<Reg>) {
         let inst = &self.function.insts[at];
         let ty = inst.operand_types()[number].expect("a vector operand has a type");
-        (ty, inst.operands()[number], self.vector_allocation().assignments[at].operands[number])
+        (ty, inst.operands()[number], self.vector_allocation().nodes[at].assignment.operands[number])
     }
 
     fn vector(&mut self, at: usize, number: usize) -> Place {
@@ -124,7 +124,7 @@ impl Emitter<'_, '_> {
     /// As [`Self::vector`], for the operand that a fused load stands in for.
     fn last_vector(&mut self, at: usize, number: usize) -> Place {
         match &self.function.insts[at] {
-            inst if inst.fused == Fused::Load => self.memory(inst, &self.allocation.assignments[at]),
+            inst if inst.fused == Fused::Load => self.memory(inst, &self.allocation.nodes[at].assignment),
             _ => self.vector(at, number),
         }
     }
@@ -142,7 +142,7 @@ impl Emitter<'_, '_> {
     }
 
     fn splat(&mut self, at: usize, inst: &Inst, to: Reg) {
-        let (scalars, lane) = (&self.allocation.assignments[at], inst.ty.lane());
+        let (scalars, lane) = (&self.allocation.nodes[at].assignment, inst.ty.lane());
         let from = match inst.fused {
             Fused::Load => self.memory(inst, scalars),
             _ if self.function.constant(inst.operand()).is_some() => {

@@ -32,81 +32,91 @@ struct Gap {
     filling: Filling,
 }
 
-#[derive(Default)]
 pub struct Buffer {
     /// The first `length` bytes are code. There is room after them, so that an instruction is one unaligned store.
     bytes: Vec<u8>,
-    length: usize,
+    length: u32,
     pub pairs: Pairs,
     gaps: Vec<Gap>,
     /// The total size of the first `n` gaps.
     gap_totals: Vec<u32>,
     labels: Vec<Mark>,
     references: Vec<(Mark, Reference)>,
+    has_padding: bool,
 }
 
 /// More than any instruction and the slack of its last store.
-const ROOM: usize = 24;
+const WINDOW: usize = 24;
+/// Twice the longest code between two calls of [`Buffer::make_room`], which is the slow path of an allocation.
+const ROOM: usize = 512;
 const SHORT_JUMP: u32 = 2;
 const CACHE_LINE: u32 = Code::ALIGNMENT;
 /// More padding than this costs a short loop more on entry than it gains.
 const MAX_PADDING: u32 = 48;
 
+impl Default for Buffer {
+    fn default() -> Self {
+        let (pairs, gaps, gap_totals, labels, references) = Default::default();
+        Self { bytes: vec![0; 4 * ROOM], length: 0, pairs, gaps, gap_totals, labels, references, has_padding: false }
+    }
+}
+
 impl Buffer {
     /// Starts a function with `labels` labels, numbered from 0.
     pub fn reset(&mut self, labels: usize) {
-        self.length = 0;
+        (self.length, self.has_padding) = (0, false);
         self.gaps.clear();
         self.references.clear();
         self.labels.clear();
         self.labels.resize(labels, Mark::default());
     }
 
+    #[inline(always)]
     pub fn mark(&self) -> Mark {
-        Mark { bytes: self.length as u32, gaps: self.gaps.len() as u32 }
+        Mark { bytes: self.length, gaps: self.gaps.len() as u32 }
+    }
+
+    /// Makes sure of room for the code of any one instruction of the IR, move or prologue. Asking once for all of that
+    /// spares each machine instruction a call that it would have to keep its registers across.
+    #[inline(always)]
+    pub fn make_room(&mut self) {
+        if self.bytes.len() < self.length as usize + ROOM {
+            self.grow();
+        }
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        self.bytes.resize(2 * self.bytes.len() + ROOM, 0);
+    }
+
+    #[inline(always)]
+    fn window(&mut self) -> &mut [u8; WINDOW] {
+        let start = self.length as usize;
+        (&mut self.bytes[start..start + WINDOW]).try_into().expect("the range is that long")
     }
 
     #[inline(always)]
     pub fn put(&mut self, encoding: Encoding) {
-        self.room()[..16].copy_from_slice(&encoding.bits.to_le_bytes());
-        self.length += encoding.length as usize;
+        self.window()[..16].copy_from_slice(&encoding.bits.to_le_bytes());
+        self.length += encoding.length;
     }
 
     /// Appends `rex` unless it is empty, the first `length` of `bytes`, and the first `trailing` of `immediate`.
     #[inline(always)]
     pub fn put_parts(&mut self, rex: u8, bytes: u64, length: u32, immediate: i32, trailing: u32) {
-        let (room, start) = (self.room(), usize::from(rex != REX));
+        let (window, start) = (self.window(), usize::from(rex != REX));
         let end = start + length as usize % 16;
-        room[0] = rex;
-        room[start..start + 8].copy_from_slice(&bytes.to_le_bytes());
-        room[end..end + 4].copy_from_slice(&immediate.to_le_bytes());
-        self.length += end + trailing as usize;
-    }
-
-    /// Appends the first `length` of `bytes`.
-    #[inline(always)]
-    pub fn put_short(&mut self, bytes: u64, length: u32) {
-        self.room()[..8].copy_from_slice(&bytes.to_le_bytes());
-        self.length += length as usize;
-    }
-
-    #[inline(always)]
-    fn room(&mut self) -> &mut [u8] {
-        // Narrowing the length shows the compiler that one comparison is enough.
-        let start = self.length as u32 as usize;
-        if self.bytes.len() < start + ROOM {
-            return self.grow();
+        window[0] = rex;
+        window[start..start + 8].copy_from_slice(&bytes.to_le_bytes());
+        if trailing > 0 {
+            window[end..end + 4].copy_from_slice(&immediate.to_le_bytes());
         }
-        &mut self.bytes[start..start + ROOM]
-    }
-
-    #[cold]
-    fn grow(&mut self) -> &mut [u8; ROOM] {
-        self.bytes.resize(2 * self.bytes.len() + 1024, 0);
-        self.bytes[self.length..].first_chunk_mut().expect("the buffer has just grown")
+        self.length += end as u32 + trailing;
     }
 
     /// Makes the displacement that ends `trailing` bytes before here reach `target + offset` from here.
+    #[inline]
     pub fn refer(&mut self, target: Target, offset: i32, trailing: u32) {
         let back = 4 + trailing;
         self.references.push((self.mark(), Reference { offset: back, target, addend: offset - back as i32 }));
@@ -117,21 +127,25 @@ impl Buffer {
         Label(self.labels.len() as u32 - 1)
     }
 
+    #[inline(always)]
     pub fn bind(&mut self, label: Label) {
         self.labels[label.0 as usize] = self.mark();
     }
 
+    #[inline]
     pub fn jump(&mut self, cond: Option<Cond>, to: Label) {
         let size = if cond.is_some() { 6 } else { 5 };
-        self.gaps.push(Gap { at: self.length as u32, size, filling: Filling::Jump(cond, to) });
+        self.gaps.push(Gap { at: self.length, size, filling: Filling::Jump(cond, to) });
     }
 
     /// Aligns the loop that runs from here to `end`.
     pub fn align_loop(&mut self, end: Label) {
-        self.gaps.push(Gap { at: self.length as u32, size: MAX_PADDING, filling: Filling::Padding(end) });
+        self.has_padding = true;
+        self.gaps.push(Gap { at: self.length, size: MAX_PADDING, filling: Filling::Padding(end) });
     }
 
     /// The distance of `mark` from the start of the function, once it is finished.
+    #[inline(always)]
     pub fn offset(&self, mark: Mark) -> u32 {
         mark.bytes + self.gap_totals[mark.gaps as usize]
     }
@@ -141,12 +155,12 @@ impl Buffer {
         let start = code.text.len() as u32;
         self.total_gaps();
         // A second round finds nearly all of the jumps that the first brought within reach.
-        for _ in 0..2 {
-            if self.shorten_jumps() {
-                self.total_gaps();
-            }
+        if self.shorten_jumps() {
+            self.shorten_jumps();
         }
-        self.settle_padding(start);
+        if self.has_padding {
+            self.settle_padding(start);
+        }
 
         let mut copied = 0;
         code.text.reserve(self.offset(self.mark()) as usize + 16);
@@ -160,12 +174,12 @@ impl Buffer {
                 Filling::Padding(_) => pad(&mut code.text, gap.size),
             }
         }
-        append_start(&mut code.text, &self.bytes[copied..], self.length - copied);
+        append_start(&mut code.text, &self.bytes[copied..], self.length as usize - copied);
         let place = |&(end, reference): &(Mark, Reference)| Reference {
             offset: start + self.offset(end) - reference.offset,
             ..reference
         };
-        code.references.extend(self.references.iter().map(place));
+        self.references.iter().for_each(|reference| code.references.push(place(reference)));
     }
 
     fn total_gaps(&mut self) {
@@ -179,13 +193,15 @@ impl Buffer {
     }
 
     /// The distance from the end of gap number `index` to `label`.
+    #[inline(always)]
     fn reach(&self, index: usize, label: Label) -> i32 {
         let end = self.gaps[index].at + self.gap_totals[index + 1];
         self.offset(self.labels[label.0 as usize]).wrapping_sub(end) as i32
     }
 
+    /// Tells whether another round could find more.
     fn shorten_jumps(&mut self) -> bool {
-        let mut has_shrunk = false;
+        let (mut has_shrunk, mut has_long) = (false, false);
         for index in 0..self.gaps.len() {
             if let Gap { size: size @ 3.., filling: Filling::Jump(_, to), .. } = self.gaps[index] {
                 // A backward jump spans itself, and so gains what it saves.
@@ -193,10 +209,15 @@ impl Buffer {
                 if (-128 - saving..128).contains(&self.reach(index, to)) {
                     self.gaps[index].size = SHORT_JUMP;
                     has_shrunk = true;
+                } else {
+                    has_long = true;
                 }
             }
         }
-        has_shrunk
+        if has_shrunk {
+            self.total_gaps();
+        }
+        has_shrunk && has_long
     }
 
     fn settle_padding(&mut self, start: u32) {
@@ -228,6 +249,7 @@ fn append_start(text: &mut Vec<u8>, bytes: &[u8], length: usize) {
     text.truncate(end);
 }
 
+#[inline(always)]
 fn append(text: &mut Vec<u8>, encoding: Encoding) {
     let end = text.len() + encoding.length as usize;
     text.extend_from_slice(&encoding.bits.to_le_bytes());

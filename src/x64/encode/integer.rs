@@ -3,7 +3,7 @@
 use dynasmrt::{DynasmApi, dynasm};
 
 use super::Buffer;
-use super::splice::{Encoding, Opcode, Operands, Place, encode};
+use super::splice::{Encoding, Opcode, Place, encode};
 use crate::ir::{Cond, Op, Type};
 use crate::regalloc::Reg;
 use crate::x64::Target;
@@ -100,22 +100,29 @@ impl Buffer {
     #[inline(always)]
     pub(super) fn put_form(&mut self, opcode: Opcode, ty: Type, reg: Reg, place: Place, immediate: i32, trailing: u32) {
         match place {
-            Place::Reg(other) => {
-                let (bytes, length) = self.pairs.splice(opcode, ty, reg, other, immediate);
-                self.put_short(bytes, length + trailing);
-            }
-            Place::Static { target, offset } => {
-                self.put_memory_form(opcode, ty, Operands::new(reg, place), immediate, trailing);
-                self.refer(target, offset, trailing);
-            }
-            _ => self.put_memory_form(opcode, ty, Operands::new(reg, place), immediate, trailing),
+            Place::Reg(_) => self.put_spliced(opcode, ty, reg, place, immediate, trailing),
+            _ if trailing == 0 => self.put_memory_form(opcode, ty, reg, &place),
+            _ => self.put_memory_form_with(opcode, ty, reg, &place, (immediate, trailing)),
         }
     }
 
     #[inline(always)]
-    fn put_memory_form(&mut self, opcode: Opcode, ty: Type, operands: Operands, immediate: i32, trailing: u32) {
-        let (rex, bytes, length) = operands.splice(opcode, ty);
+    fn put_spliced(&mut self, opcode: Opcode, ty: Type, reg: Reg, place: Place, immediate: i32, trailing: u32) {
+        let (rex, bytes, length) = self.pairs.operands(reg, place).splice(opcode, ty);
         self.put_parts(rex, bytes, length, immediate, trailing);
+        if let Place::Static { target, offset } = place {
+            self.refer(target, offset, trailing);
+        }
+    }
+
+    #[inline(never)]
+    fn put_memory_form(&mut self, opcode: Opcode, ty: Type, reg: Reg, place: &Place) {
+        self.put_spliced(opcode, ty, reg, *place, 0, 0);
+    }
+
+    #[inline(never)]
+    fn put_memory_form_with(&mut self, opcode: Opcode, ty: Type, reg: Reg, place: &Place, immediate: (i32, u32)) {
+        self.put_spliced(opcode, ty, reg, *place, immediate.0, immediate.1);
     }
 
     #[inline(always)]
@@ -140,11 +147,12 @@ impl Buffer {
         self.put_plain(opcode!(mov eax, [rax]), ty, to, from);
     }
 
-    /// Appends nothing if the registers are the same, and takes no branch to find that out.
+    /// Appends nothing if the registers are the same.
     #[inline(always)]
     pub fn move_register(&mut self, ty: Type, to: Reg, from: Reg) {
-        let (bytes, length) = self.pairs.splice(opcode!(mov eax, [rax]), ty, to, from, 0);
-        self.put_short(bytes, length * u32::from(to != from));
+        if to != from {
+            self.load(ty, to, Place::Reg(from));
+        }
     }
 
     /// `to = to op from`, for any operation from `Add` to `Xor`.
@@ -161,17 +169,18 @@ impl Buffer {
         self.put_plain(opcode, ty, to, from);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn store(&mut self, ty: Type, to: Place, from: Reg) {
         self.put_plain(opcode!(mov[rax], eax), ty, from, to);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn store_immediate(&mut self, ty: Type, to: Place, immediate: i32) {
         self.put_form(opcode!(mov DWORD [rax], 0), ty, RAX, to, immediate, 4);
     }
 
     /// Leaves the flags as they are.
+    #[inline(always)]
     pub fn load_immediate(&mut self, ty: Type, to: Reg, immediate: i64) {
         let low = immediate as i32;
         if ty == Type::I32 || u32::try_from(immediate).is_ok() {
@@ -183,7 +192,7 @@ impl Buffer {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn sign_extend(&mut self, to: Reg, from: Place) {
         let sample = encode!(movsxd rax, DWORD [rax]);
         self.put_plain(Opcode::of(Encoding { bits: sample.bits >> 8, ..sample }), Type::I64, to, from);
@@ -191,16 +200,16 @@ impl Buffer {
 
     #[inline(always)]
     pub fn lea(&mut self, ty: Type, to: Reg, address: Place) {
-        self.put_plain(opcode!(lea eax, [rax]), ty, to, address);
+        self.put_spliced(opcode!(lea eax, [rax]), ty, to, address, 0, 0);
     }
 
     /// `to = to op from`
-    #[inline]
+    #[inline(always)]
     pub fn alu(&mut self, op: Alu, ty: Type, to: Reg, from: Place) {
         self.put_plain(alu_opcode!(op, eax, [rax]), ty, to, from);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn alu_into(&mut self, op: Alu, ty: Type, to: Place, from: Reg) {
         self.put_plain(alu_opcode!(op, [rax], eax), ty, from, to);
     }
@@ -210,7 +219,7 @@ impl Buffer {
         self.put_with_shortest_immediate(alu_opcode!(op, DWORD [rax], DWORD 0), ty, RAX, to, immediate);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn test(&mut self, ty: Type, a: Place, b: Reg) {
         self.put_plain(opcode!(test[rax], eax), ty, b, a);
     }
@@ -219,7 +228,7 @@ impl Buffer {
         self.put_form(opcode!(test DWORD [rax], 0), ty, RAX, a, immediate, 4);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn multiply(&mut self, ty: Type, to: Reg, by: Place) {
         self.put_plain(opcode!(imul eax, [rax]), ty, to, by);
     }
@@ -229,7 +238,7 @@ impl Buffer {
         self.put_with_shortest_immediate(opcode!(imul eax, [rax], DWORD 0), ty, to, from, by);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn unary(&mut self, op: Unary, ty: Type, place: Place) {
         macro_rules! form {
             ($op:ident) => { opcode!($op DWORD [rax]) };
@@ -286,14 +295,17 @@ impl Buffer {
         self.put(encode!(movq QWORD [rsp + to], xmm0));
     }
 
+    #[inline(always)]
     pub fn push(&mut self, reg: Reg) {
         self.put_prefixed(encode!(push Rq(reg)));
     }
 
+    #[inline(always)]
     pub fn pop(&mut self, reg: Reg) {
         self.put_prefixed(encode!(pop Rq(reg)));
     }
 
+    #[inline(always)]
     pub fn call(&mut self, target: Target) {
         self.put(encode!(call DWORD 0));
         self.refer(target, 0, 0);
@@ -303,6 +315,7 @@ impl Buffer {
         self.put_prefixed(encode!(call Rq(reg)));
     }
 
+    #[inline(always)]
     pub fn ret(&mut self) {
         self.put(encode!(ret));
     }

@@ -104,6 +104,7 @@ const MEANS_NO_BASE: u64 = 5;
 
 /// An operation that has a ModRM byte.
 #[derive(Clone, Copy)]
+#[repr(align(4))]
 pub struct Opcode {
     bytes: u16,
     length: u8,
@@ -189,31 +190,19 @@ impl Operands {
         Self { rex: sample.bits as u8, bytes: (sample.bits >> 16) as u64, length: sample.length - 2 }
     }
 
+    /// Only ModRM and SIB, with no displacement.
     #[inline(always)]
-    pub fn new(reg: Reg, place: Place) -> Self {
-        match place {
-            Place::Reg(other) => {
-                // dynasm's `mov` between registers has its destination in the base field.
-                Self::of(encode!(mov Rd(other), Rd(reg)))
-            }
-            Place::Based { base, offset } => {
-                Self::of(encode!(mov Rd(reg), [Rq(base) + offset])).shortened(offset).without_sib()
-            }
-            Place::Indexed { base, index, scale, offset } => {
-                let unscaled = Self::of(encode!(mov Rd(reg), [Rq(base) + Rq(index) * 1 + offset]));
-                Self { bytes: unscaled.bytes | u64::from(scale) << 14, ..unscaled }.shortened(offset)
-            }
-            Place::Static { .. } => Self::of(encode!(mov Rd(reg), [rip + 0])),
-        }
+    fn bare(self) -> Self {
+        Self { bytes: self.bytes & 0xffff & !MODE, length: 2, ..self }
     }
 
-    /// From a SIB byte and a 32-bit displacement to the shortest displacement that will do.
+    /// Adds the shortest displacement that will do. Bytes past the length mean nothing.
     #[inline(always)]
-    fn shortened(self, offset: i32) -> Self {
-        let is_absent = (offset == 0) & (self.bytes >> 8 & BASE_FIELD != MEANS_NO_BASE);
+    fn displaced(self, base: Reg, offset: i32) -> Self {
+        let is_absent = (offset == 0) & (base as u64 & BASE_FIELD != MEANS_NO_BASE);
         let mode = 2 - u32::from(i8::try_from(offset).is_ok()) - u32::from(is_absent);
-        let length = 2 + mode * mode;
-        Self { bytes: self.bytes & !MODE & !(u64::MAX << (8 * length)) | u64::from(mode) << 6, length, ..self }
+        let bytes = self.bytes | u64::from(mode) << 6 | u64::from(offset as u32) << (8 * self.length);
+        Self { bytes, length: self.length + mode * mode, ..self }
     }
 
     /// Moves a lone base from the SIB byte into ModRM, if it can stand there.
@@ -247,27 +236,52 @@ impl Operands {
     }
 }
 
-/// The REX prefix and the ModRM byte of every pair of registers. Most instructions have no other operands.
-pub struct Pairs([[[u8; 2]; Reg::COUNT]; Reg::COUNT]);
+/// What dynasm makes of every pair of registers. Most instructions have no other operands.
+pub struct Pairs {
+    /// The REX prefix and the ModRM byte.
+    direct: [[[u8; 2]; Reg::COUNT]; Reg::COUNT],
+    /// With the second as the base of an address: the REX prefix, ModRM, perhaps SIB, and how many of those two.
+    based: [[[u8; 4]; Reg::COUNT]; Reg::COUNT],
+}
 
 impl Default for Pairs {
     fn default() -> Self {
-        let pair = |reg: usize, other: usize| {
-            let operands = Operands::new(Reg::numbered(reg as u32), Place::Reg(Reg::numbered(other as u32)));
-            [operands.rex, operands.bytes as u8]
-        };
-        Self(std::array::from_fn(|reg| std::array::from_fn(|other| pair(reg, other))))
+        fn table<T>(entry: impl Fn(Reg, Reg) -> T) -> [[T; Reg::COUNT]; Reg::COUNT] {
+            let reg = |number: usize| Reg::numbered(number as u32);
+            std::array::from_fn(|first| std::array::from_fn(|second| entry(reg(first), reg(second))))
+        }
+        // dynasm's `mov` between registers has its destination in the base field.
+        let direct = table(|reg, other| {
+            let Operands { rex, bytes, .. } = Operands::of(encode!(mov Rd(other), Rd(reg)));
+            [rex, bytes as u8]
+        });
+        let based = table(|reg, base| {
+            let Operands { rex, bytes, length } =
+                Operands::of(encode!(mov Rd(reg), [Rq(base) + 0])).bare().without_sib();
+            [rex, bytes as u8, (bytes >> 8) as u8, length as u8]
+        });
+        Self { direct, based }
     }
 }
 
 impl Pairs {
-    /// An instruction on two registers that is followed by `immediate`, and its length without that.
     #[inline(always)]
-    pub fn splice(&self, opcode: Opcode, ty: Type, reg: Reg, other: Reg, immediate: i32) -> (u64, u32) {
-        let [rex, modrm] = self.0[reg.index()][other.index()];
-        let rex = rex | (ty as u8 * REX_W);
-        let operands = u64::from(immediate as u32) << 8 | u64::from(modrm | opcode.extension);
-        let (bytes, length) = (operands << (8 * opcode.length) | u64::from(opcode.bytes), u32::from(opcode.length) + 1);
-        std::hint::select_unpredictable(rex == REX, (bytes, length), (bytes << 8 | u64::from(rex), length + 1))
+    pub fn operands(&self, reg: Reg, place: Place) -> Operands {
+        match place {
+            Place::Reg(other) => {
+                let [rex, modrm] = self.direct[reg.index()][other.index()];
+                Operands { rex, bytes: modrm.into(), length: 1 }
+            }
+            Place::Based { base, offset } => {
+                let [rex, modrm, sib, length] = self.based[reg.index()][base.index()];
+                let bytes = u16::from_le_bytes([modrm, sib]).into();
+                Operands { rex, bytes, length: length.into() }.displaced(base, offset)
+            }
+            Place::Indexed { base, index, scale, offset } => {
+                let unscaled = Operands::of(encode!(mov Rd(reg), [Rq(base) + Rq(index) * 1 + 0])).bare();
+                Operands { bytes: unscaled.bytes | u64::from(scale) << 14, ..unscaled }.displaced(base, offset)
+            }
+            Place::Static { .. } => Operands::of(encode!(mov Rd(reg), [rip + 0])),
+        }
     }
 }

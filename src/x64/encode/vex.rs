@@ -4,7 +4,7 @@
 
 use dynasmrt::{DynasmApi, dynasm};
 
-use super::splice::{Operands, VexOpcode};
+use super::splice::VexOpcode;
 use super::{Buffer, Encoding, Place, Shift, encode};
 use crate::ir::Type;
 use crate::regalloc::Reg;
@@ -67,7 +67,7 @@ const UNUSED: Reg = Reg::R0;
 impl Buffer {
     /// `reg` goes in the ModRM byte, and `extra` in the prefix.
     fn put_vex(&mut self, opcode: VexOpcode, reg: Reg, extra: Reg, place: Place, immediate: Option<u8>) {
-        let mut encoding = Operands::new(reg, place).splice_vex(opcode, extra);
+        let mut encoding = self.pairs.operands(reg, place).splice_vex(opcode, extra);
         encoding.extend(immediate);
         self.put(encoding);
         if let Place::Static { target, offset } = place {

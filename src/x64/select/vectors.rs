@@ -1,33 +1,39 @@
 //! Selection for the instructions that involve vectors. Each class of register is allocated by itself, so this also
 //! divides what an instruction asks for between the two.
 
-use super::fuse::{Fuser, with_load};
-use crate::ir::{Function, Inst, Op, Value};
-use crate::regalloc::{Demand, RegSet};
+use super::fuse::Fuse;
+use super::with_memory;
+use crate::ir::{Function, Inst, Op};
+use crate::regalloc::{Demand, RegSet, Sweep};
 
-impl Fuser<'_> {
-    /// Has `inst` take in a load of the operand that its machine instruction can read from memory.
-    pub(super) fn fuse_vector(&mut self, inst: &Inst) -> Option<Inst> {
-        let [left, right] = inst.pair();
-        let mut take = |loaded, other| self.take_load(loaded).map(|memory| with_load(inst, other, memory));
-        match inst.op {
-            op if op.is_symmetric() => take(right, left).or_else(|| take(left, right)),
-            Op::Sub | Op::AndNot | Op::Greater | Op::Div | Op::Narrow => take(right, left),
-            Op::Permute => take(left, right),
-            Op::Splat | Op::Abs | Op::Bitcast => take(inst.operand(), Value::ZERO),
-            _ => None,
-        }
-    }
+/// Has the instruction take in a load of the operand that its machine instruction can read from memory.
+#[cold]
+pub fn select(sweep: &mut Sweep) -> Demand {
+    let (op, [left, right]) = (sweep.inst().op, sweep.inst().pair());
+    let has_memory = match op {
+        Op::Load | Op::Store | Op::MaskedLoad | Op::MaskedStore => true,
+        op if op.is_symmetric() => sweep.load_either(),
+        Op::Sub | Op::AndNot | Op::Greater | Op::Div | Op::Narrow => sweep.load_right(),
+        Op::Permute => sweep.take_load(left, right),
+        Op::Splat | Op::Abs | Op::Bitcast => sweep.load_only(),
+        _ => false,
+    };
+    let last = sweep.read(3);
+    let rest = match has_memory {
+        true => with_memory(sweep),
+        false => Demand { operands: sweep.read(2) | sweep.read(1) | sweep.read(0), ..Demand::default() },
+    };
+    Demand { operands: rest.operands | last, ..rest }
 }
 
-/// Takes the vectors out of `general`, and puts them in `vector`.
-pub fn split_demands(function: &Function, general: &mut [Demand], vector: &mut Vec<Demand>) {
-    vector.clear();
-    vector.extend(function.insts.iter().zip(general).map(|(inst, general)| match inst.op {
+/// Takes the vectors out of `general`, and gives what they ask for.
+pub fn split_demands(function: &Function, general: &mut [Demand]) -> Vec<Demand> {
+    let of_vectors = |(inst, general): (&Inst, &mut Demand)| match inst.op {
         Op::Call | Op::Allocate => Demand { clobbers: RegSet::ALL, ..Demand::default() },
         _ if inst.involves_vectors() => split(function, inst, general),
         _ => Demand::default(),
-    }));
+    };
+    function.insts.iter().zip(general).map(of_vectors).collect()
 }
 
 fn split(function: &Function, inst: &Inst, general: &mut Demand) -> Demand {
@@ -41,6 +47,5 @@ fn split(function: &Function, inst: &Inst, general: &mut Demand) -> Demand {
         general.operands &= !(u8::from(is_constant || definition.ty.is_vector()) << operand);
         vector.operands |= u8::from(!is_constant && definition.ty.is_vector()) << operand;
     }
-    general.clobbers = RegSet::EMPTY;
     vector
 }
