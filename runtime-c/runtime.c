@@ -3,6 +3,7 @@
 #include "decimal.c"
 #include "errors.c"
 #include "faults.c"
+#include "globals.c"
 #include "heap.c"
 #include "oat.c"
 #include "processor.c"

@@ -46,13 +46,12 @@ fn nothing_is_both_writable_and_executable() {
 
 #[test]
 fn relocated_data_turns_read_only() {
-    let far = "import puts;\nlong far[100000000];\nvoid main() { far[7] = 1L; puts(far); }\n";
-    let executable = Folder::with("far.dcf", far).compile("far.dcf");
+    let executable = Folder::of(&HEAP).compile("heap.oat");
     let [(_, protected)] = &segments(&executable, elf::PT_GNU_RELRO)[..] else { panic!("not one RELRO segment") };
     // The loader protects only whole pages.
     assert_eq!((protected.start % 4096, protected.end % 4096), (0, 0));
     let file = parse_elf(&executable);
-    for name in [".got", ".dynamic", ".data.rel.ro"] {
+    for name in [".got", ".dynamic"] {
         let section = file.section_by_name(name).unwrap();
         assert!(
             protected.contains(&section.address()) && section.address() + section.size() <= protected.end,

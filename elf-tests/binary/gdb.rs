@@ -104,3 +104,10 @@ fn a_backtrace_leads_from_a_run_time_error_to_its_line() {
         session(&FAILING, level, &commands, &["#0", "fetch", &places[0], "relay", &places[1], "main", &places[2]]);
     }
 }
+
+#[test]
+fn a_far_array_is_shown_like_any_other() {
+    let text = "long far[100000000];\nvoid done() { }\nvoid main() { far[99999999] = 42L; done(); }\n";
+    let sample = Sample { name: "far.dcf", text, output: "", status: 0 };
+    session(&sample, "-O0", &["break done", "run", "print far[99999999]"], &["$1 = 42\n"]);
+}

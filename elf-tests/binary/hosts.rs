@@ -36,6 +36,18 @@ fn a_lack_of_memory_is_said_with_status_2() {
 }
 
 #[test]
+fn globals_that_the_kernel_will_not_map_are_an_error() {
+    let folder = Folder::with("a.dcf", "long small[9];\nlong  vast[500000000];\nvoid main() { vast[7] = small[1]; }\n");
+    folder.output("decafc a.dcf -o own && decafc a.dcf && cc a.o -o linked");
+    for command in ["./own", "./linked", "decafc -O2 a.dcf --run"] {
+        let expected = "a.dcf:2:7: runtime error: out of memory: no room for an array of 4000000000 bytes\n";
+        assert_eq!(folder.errors(&capped(1000, command), 255), expected);
+    }
+    folder.write("near.dcf", "long large[50000000];\nvoid main() { large[7] = 1L; }\n");
+    assert_has(&folder.errors(&capped(300, "decafc near.dcf --run"), 2), &["needs 382 MiB", "limit", "300 MiB"]);
+}
+
+#[test]
 fn threads_work_under_valgrind() {
     if has_program("valgrind") {
         let folder = Folder::with("a.dcf", many_functions(1000));

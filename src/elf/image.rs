@@ -15,12 +15,10 @@ pub enum Section {
     EhFrame,
     /// The addresses of functions that run before `main`. Only an object has it.
     Constructors,
-    /// Read-only once it is relocated.
-    RelRo,
+    /// Linkers put these before the constructors that have no priority.
+    FirstConstructors,
     Data,
     Zeroed,
-    /// Linkers put this last, so that its size keeps nothing else out of reach.
-    FarZeroed,
     DebugInfo,
     DebugAbbrev,
     DebugLine,
@@ -29,17 +27,16 @@ pub enum Section {
 }
 
 impl Section {
-    pub const ALL: [Self; 13] = {
+    pub const ALL: [Self; 12] = {
         use Section::*;
         [
             Text,
             ReadOnly,
             EhFrame,
             Constructors,
-            RelRo,
+            FirstConstructors,
             Data,
             Zeroed,
-            FarZeroed,
             DebugInfo,
             DebugAbbrev,
             DebugLine,
@@ -49,7 +46,6 @@ impl Section {
     };
 
     pub fn description(self) -> (&'static str, SectionType, SectionFlags) {
-        const SHF_X86_64_LARGE: SectionFlags = SectionFlags(0x1000_0000);
         let writable = elf::SHF_ALLOC | elf::SHF_WRITE;
         let debug = |name| (name, elf::SHT_PROGBITS, SectionFlags(0));
         match self {
@@ -57,10 +53,9 @@ impl Section {
             Self::ReadOnly => (".rodata", elf::SHT_PROGBITS, elf::SHF_ALLOC),
             Self::EhFrame => (".eh_frame", elf::SHT_PROGBITS, elf::SHF_ALLOC),
             Self::Constructors => (".init_array", elf::SHT_INIT_ARRAY, writable),
-            Self::RelRo => (".data.rel.ro", elf::SHT_PROGBITS, writable),
+            Self::FirstConstructors => (".init_array.00101", elf::SHT_INIT_ARRAY, writable),
             Self::Data => (".data", elf::SHT_PROGBITS, writable),
             Self::Zeroed => (".bss", elf::SHT_NOBITS, writable),
-            Self::FarZeroed => (".lbss", elf::SHT_NOBITS, writable | SHF_X86_64_LARGE),
             Self::DebugInfo => debug(".debug_info"),
             Self::DebugAbbrev => debug(".debug_abbrev"),
             Self::DebugLine => debug(".debug_line"),

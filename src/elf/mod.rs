@@ -31,7 +31,7 @@ pub fn write_executable(
     let entry = module.entry.ok_or(LinkError::NoEntryPoint)?;
     let start = module.declare("_start", Span::default(), Definition::Function(Linkage::Exported));
     let start_main = module.declare("__libc_start_main", Span::default(), Definition::Import);
-    let init = module.declare(link::CONSTRUCTOR, Span::default(), Definition::Runtime);
+    let init = module.declare(link::start_up::only_constructor(module), Span::default(), Definition::Runtime);
     let start_code = thunks::process_entry(start, init, entry.starter.unwrap_or(entry.function), start_main);
     executable::write(&link::link(module, runs.iter().chain([&start_code]), source, options)?, module, start)
 }

@@ -108,11 +108,18 @@ impl Describer<'_> {
     fn globals(&mut self, image: &Image) {
         let module = self.module;
         for (symbol, target) in module.symbol_ids().zip(&image.targets) {
+            let (symbol, is_far) = match module[symbol].definition {
+                Definition::Pointer(far) => (far, true),
+                _ => (symbol, false),
+            };
             if let Definition::Data(Data { ty: Some(ty), .. }) = &module[symbol].definition
                 && let Some(Target::Place(place)) = *target
             {
                 let mut address = Expression::new();
                 address.op_addr(sections::address(place));
+                if is_far {
+                    address.op_deref();
+                }
                 let (entry, ty) = (self.declare(dw::DW_TAG_variable, symbol), self.types.attribute(self.unit, ty));
                 set(self.unit, entry, [ty, location(address)]);
             }

@@ -12,11 +12,12 @@ pub struct Imports<'a> {
     source: &'a Source<'a>,
     targets: FxHashMap<&'a str, Target>,
     description: Option<Place>,
+    far_arrays: Option<Place>,
 }
 
 impl<'a> Imports<'a> {
-    pub fn new(module: &'a Module, source: &'a Source) -> Self {
-        Self { module, source, targets: FxHashMap::default(), description: None }
+    pub fn new(module: &'a Module, source: &'a Source, far_arrays: Option<Place>) -> Self {
+        Self { module, source, targets: FxHashMap::default(), description: None, far_arrays }
     }
 
     /// Leaves `name` for the linker or the loader to find.
@@ -25,7 +26,7 @@ impl<'a> Imports<'a> {
         *self.targets.entry(name).or_insert_with(|| image.define(symbol))
     }
 
-    /// What a symbol that the runtime leaves undefined stands for. `runtime-c/` declares the first three.
+    /// What a symbol that the runtime leaves undefined stands for. `runtime-c/` declares the first four.
     pub fn provide(&mut self, name: &'a str, image: &mut Image<'a>) -> Target {
         match (name, self.module.entry) {
             ("decafc_entry", Some(entry)) => image.target(entry.function),
@@ -36,6 +37,7 @@ impl<'a> Imports<'a> {
                 let words = [line, column, (entry.form == EntryForm::GivesStatus).into()];
                 Target::Place(image.append(Section::ReadOnly, words.map(u32::to_le_bytes).concat(), 4))
             }
+            ("decafc_far_arrays", _) => Target::Place(self.far_arrays.expect("only their constructor asks")),
             ("decafc_source", _) => Target::Place(*self.description.get_or_insert_with(|| {
                 let bytes = [&self.module.trap_statuses, printable(image.file_name).as_bytes(), b"\0"].concat();
                 image.append(Section::ReadOnly, bytes, 1)

@@ -2,6 +2,7 @@
 
 mod imports;
 mod runtime;
+pub mod start_up;
 
 use object::elf;
 
@@ -15,9 +16,6 @@ use crate::ir::{Cell, Data, Definition, Linkage, Module, Strings, SymbolId};
 use crate::options::{self, Options};
 use crate::source::Source;
 use crate::x64::{self, Code};
-
-/// The function of the runtime that runs before a program's entry point. A library leaves its host alone.
-pub const CONSTRUCTOR: &str = "decafc_watch_faults";
 
 struct Linker<'a> {
     image: Image<'a>,
@@ -41,7 +39,8 @@ pub fn link<'a>(
     linker.place_margin();
     linker.place_data();
     linker.place_margin();
-    linker.resolve_the_rest(source, module.entry.is_some() && options.output == options::Output::Object);
+    let imports = Imports::new(module, source, start_up::list_far_arrays(module, source, &mut linker.image));
+    linker.resolve_the_rest(imports, options.output == options::Output::Object);
     linker.relocate_data();
     linker.eh_frame.finish(&mut linker.image);
     if options.debug_info {
@@ -88,17 +87,16 @@ impl<'a> Linker<'a> {
     fn place_data(&mut self) {
         for id in self.module.symbol_ids() {
             let (place, size) = match &self.module[id].definition {
-                Definition::Data(Data { bytes, cells, is_far, .. }) if cells.is_empty() => {
-                    let section = if *is_far { Section::FarZeroed } else { Section::Zeroed };
+                Definition::Data(Data { is_far: true, .. }) => continue,
+                Definition::Data(Data { bytes, cells, .. }) if cells.is_empty() => {
                     // A large array starts a cache line.
-                    (self.image.reserve(section, *bytes, (*bytes).clamp(4, 64).next_power_of_two()), *bytes)
+                    (self.image.reserve(Section::Zeroed, *bytes, (*bytes).clamp(4, 64).next_power_of_two()), *bytes)
                 }
                 Definition::Data(Data { bytes, cells, .. }) => {
                     let word =
                         |cell: &Cell| if let Cell::Integer(integer) = cell { integer.to_le_bytes() } else { [0; 8] };
                     (self.image.append(Section::Data, cells.iter().flat_map(word).collect::<Vec<_>>(), 8), *bytes)
                 }
-                Definition::Pointer(_) => (self.image.reserve(Section::RelRo, 8, 8), 8),
                 _ => continue,
             };
             self.define(id, place, size);
@@ -106,7 +104,7 @@ impl<'a> Linker<'a> {
     }
 
     /// Gives a target to each import and each part of the runtime that is used.
-    fn resolve_the_rest(&mut self, source: &'a Source, has_constructor: bool) {
+    fn resolve_the_rest(&mut self, mut imports: Imports<'a>, lists_constructors: bool) {
         let mut is_used = vec![false; self.module.symbols.len()];
         for reference in self.image.runs.iter().flat_map(|(_, code)| &code.references) {
             if let x64::Target::Symbol(symbol) = reference.target {
@@ -116,7 +114,7 @@ impl<'a> Linker<'a> {
         let starter = self.module.entry.and_then(|entry| entry.starter);
         self.module.addresses_in_data().chain(starter).for_each(|symbol| is_used[symbol.index()] = true);
 
-        let (mut imports, mut runtime) = (Imports::new(self.module, source), None);
+        let mut runtime = None;
         for id in self.module.symbol_ids().filter(|id| is_used[id.index()]) {
             let symbol = &self.module[id];
             self.image.targets[id.index()] = Some(match symbol.definition {
@@ -129,22 +127,18 @@ impl<'a> Linker<'a> {
                 _ => continue,
             });
         }
-        if has_constructor {
+        for (section, name) in start_up::constructors(self.module).filter(|_| lists_constructors) {
             let mut output = Output { image: &mut self.image, eh_frame: &mut self.eh_frame, imports: &mut imports };
-            let constructor = runtime.get_or_insert_with(Runtime::open).merge(CONSTRUCTOR, &mut output);
-            let slot = self.image.reserve(Section::Constructors, 8, 8);
+            let constructor = runtime.get_or_insert_with(Runtime::open).merge(name, &mut output);
+            let slot = self.image.reserve(section, 8, 8);
             self.image.relocate(slot, RelocationKind::Absolute64, constructor, 0);
         }
     }
 
     fn relocate_data(&mut self) {
         for id in self.module.symbol_ids() {
-            let cells = match &self.module[id].definition {
-                Definition::Data(data) => &data.cells[..],
-                Definition::Pointer(far) => &[Cell::Address(*far)],
-                _ => continue,
-            };
-            let Target::Place(start) = self.image.target(id) else { continue };
+            let Definition::Data(Data { cells, .. }) = &self.module[id].definition else { continue };
+            let Some(Target::Place(start)) = self.image.targets[id.index()] else { continue };
             for (cell, offset) in cells.iter().zip((0..).step_by(8)) {
                 let target = match *cell {
                     Cell::Address(symbol) => self.image.target(symbol),

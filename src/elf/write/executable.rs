@@ -99,7 +99,7 @@ fn lay_out(
     let tables = Tables::write(file, imports, loading.search_path.as_deref());
     let (import_count, pointer_count) = (
         imports.len() as u64,
-        (image[Section::Data].relocations.len() + image[Section::RelRo].relocations.len()) as u64,
+        image[Section::Data].relocations.len() as u64,
     );
     let template = SectionHeader {
         sh_flags: elf::SHF_ALLOC,
@@ -123,12 +123,10 @@ fn lay_out(
     let data_start = file.align(PAGE);
     let slots = file.blank_section(".got", loaded(elf::SHF_WRITE, SLOT_BYTES), import_count * SLOT_BYTES);
     let directory = tables.write_directory(file, relocations);
-    file.image_section(Section::RelRo);
     let relocated = data_start..file.align(PAGE);
     file.image_section(Section::Data);
     let data = data_start..file.align(1);
     file.image_section(Section::Zeroed);
-    file.image_section(Section::FarZeroed);
 
     let start = |section| file.address(Place { section, offset: 0 });
     file.fill(

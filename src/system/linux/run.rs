@@ -12,10 +12,14 @@ use std::sync::atomic::{AtomicI32, Ordering};
 use std::time::SystemTime;
 use std::{env, path};
 
+use object::LittleEndian;
+use object::elf::FileHeader64;
+use object::read::elf::{FileHeader, ProgramHeader};
 use rustix::fs::{Access, MemfdFlags, access, memfd_create};
 use rustix::io::{FdFlags, fcntl_dupfd_cloexec, fcntl_setfd};
 use rustix::process::{Pid, Signal, kill_process, set_parent_process_death_signal};
 
+use super::memory::address_space_limit;
 use super::process::handle;
 
 /// A descriptor this high is out of the way of those that the program opens.
@@ -24,6 +28,9 @@ const SPARE_DESCRIPTOR: c_int = 200;
 /// Turns this process into a program, so that its streams, status and signals are simply ours. It returns only why
 /// that failed.
 pub fn execute(executable: &[u8], name: &OsStr, arguments: &[OsString]) -> io::Error {
+    if let Err(error) = check_room(executable) {
+        return error;
+    }
     let command = |path: &Path| {
         let mut command = Command::new(path);
         command.arg0(name).args(arguments);
@@ -40,6 +47,19 @@ pub fn execute(executable: &[u8], name: &OsStr, arguments: &[OsString]) -> io::E
     match from(env::temp_dir()).or_else(|error| from(".".into()).map_err(|_| error)) {
         Ok(status) => end_as(status),
         Err(error) => error,
+    }
+}
+
+/// A kernel that cannot map a program kills it with no word of why.
+fn check_room(executable: &[u8]) -> io::Result<()> {
+    let segments = FileHeader64::parse(executable).and_then(|header| header.program_headers(LittleEndian, executable));
+    let needed: u64 = segments.unwrap_or_default().iter().map(|segment| segment.p_memsz(LittleEndian)).sum();
+    match address_space_limit().filter(|&limit| limit < needed) {
+        Some(limit) => {
+            let (needed, limit) = (needed.div_ceil(1 << 20), limit >> 20);
+            Err(io::Error::other(format!("with its globals it needs {needed} MiB, and the limit on memory is {limit} MiB")))
+        }
+        None => Ok(()),
     }
 }
 
