@@ -1,4 +1,4 @@
-//! Compiles the C runtime to the one object that the compiler embeds.
+//! Compiles the C runtime to the one object that the compiler embeds, and has the command linked to start quickly.
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
@@ -21,6 +21,8 @@ fn main() -> ExitCode {
         println!("cargo::rustc-cfg=optimized");
     }
 
+    link_for_quick_start();
+
     let folder = PathBuf::from(std::env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
     let (object, mut failures) = (folder.join("runtime.o"), String::new());
     for compiler in compilers() {
@@ -36,6 +38,23 @@ fn main() -> ExitCode {
 
 fn variable(name: &str) -> String {
     std::env::var(name).unwrap_or_default()
+}
+
+/// Most sources are so small that loading the command takes longer than compiling them. So, like gcc itself, it is linked
+/// at a fixed address and with its unwinder inside, which leaves the loader one library and nothing to relocate.
+fn link_for_quick_start() {
+    let (target, is_static) = (variable("TARGET"), variable("CARGO_CFG_TARGET_FEATURE").contains("crt-static"));
+    if target != variable("HOST") || !target.ends_with("linux-gnu") || is_static {
+        return;
+    }
+    println!("cargo::rustc-link-arg-bin=decafc=-no-pie");
+    let found = Command::new("cc").arg("-print-file-name=libgcc_eh.a").output();
+    let unwinder = found.map(|output| String::from_utf8_lossy(&output.stdout).trim().to_owned()).unwrap_or_default();
+    if Path::new(&unwinder).is_absolute() {
+        for argument in ["-Wl,--whole-archive", &unwinder, "-Wl,--no-whole-archive"] {
+            println!("cargo::rustc-link-arg-bin=decafc={argument}");
+        }
+    }
 }
 
 /// The commands to try, in order.

@@ -97,7 +97,8 @@ fn variables_keep_their_values_when_an_import_returns_twice() {
 
 #[test]
 fn far_arrays_are_ready_before_any_constructor_of_c() {
-    let source = "long a[200000000], b[200000000];\nlong swap(long n) { b[199999999] = a[5]; a[5] = n; return b[199999999]; }\n";
+    let source =
+        "long a[200000000], b[200000000];\nlong swap(long n) { b[199999999] = a[5]; a[5] = n; return b[199999999]; }\n";
     let folder = Folder::with("far.dcf", source);
     let early = "long swap(long);\n__attribute__((constructor)) static void early(void) { swap(7); }\n";
     folder.write("main.c", format!("{early}int main(void) {{ return swap(0) != 7; }}\n"));

@@ -28,7 +28,7 @@ pub fn run(jobs: &[Job], mut runner: Runner) -> u8 {
         runner.options.threads = Some(NonZeroUsize::MIN);
     }
     let (next, queue) = (AtomicUsize::new(0), Mutex::new(Queue::default()));
-    system::on_threads(threads.get(), || {
+    let work = || {
         let numbers = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
         for (number, job) in numbers.map_while(|number| Some((number, jobs.get(number)?))) {
             let outcome = runner.run(job);
@@ -39,6 +39,7 @@ pub fn run(jobs: &[Job], mut runner: Runner) -> u8 {
                 queue.delivered += 1;
             }
         }
-    });
+    };
+    system::on_threads(threads.get(), || system::share_stack(work));
     queue.into_inner().expect("no thread panics with the lock").worst_status
 }

@@ -2,6 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use decafc::system::{self, FileIdentity};
@@ -28,16 +29,19 @@ pub fn input_identity(path: &Path) -> Option<FileIdentity> {
     if is_standard_stream(path) { FileIdentity::of_stdin() } else { FileIdentity::of(path) }
 }
 
-pub fn read(path: &Path) -> Result<Vec<u8>, String> {
+pub fn read(path: &Path, threads: Option<NonZeroUsize>) -> Result<Vec<u8>, String> {
     let bytes = match is_standard_stream(path) {
         true => read_source(io::stdin(), 0),
-        false => File::open(path).and_then(|file| read_source(&file, file.metadata()?.len())),
+        false => File::open(path).and_then(|file| {
+            let size = file.metadata()?.len();
+            system::prepare_heap(size, threads);
+            read_source(&file, size)
+        }),
     };
     bytes.map_err(|error| cannot("read", path, &error))
 }
 
 fn read_source(input: impl Read, expected_bytes: u64) -> io::Result<Vec<u8>> {
-    system::prepare_heap(expected_bytes);
     // One byte past the limit is enough for the library to refuse, so an endless input ends too.
     let limit = decafc::MAX_SOURCE_BYTES as u64 + 1;
     let mut bytes = Vec::with_capacity(expected_bytes.min(limit) as usize + 1);

@@ -87,7 +87,7 @@ impl Runner<'_> {
     }
 
     fn compile(&self, input: &Path, log: &mut String) -> Result<Compilation, Failure> {
-        let (source, mut options) = (files::read(input)?, self.options.clone());
+        let (source, mut options) = (files::read(input, self.options.threads)?, self.options.clone());
         options.file_name = if is_standard_stream(input) { "<stdin>".into() } else { input.to_string_lossy().into() };
         let (name, is_one_of_many) = (report::printable(&options.file_name), self.args.files.len() > 1);
         if self.args.debug {

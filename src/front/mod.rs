@@ -39,6 +39,12 @@ pub struct Program<'s> {
     pub bodies: Box<dyn Bodies + 's>,
 }
 
+impl<'s> Program<'s> {
+    pub fn into_module(self) -> Module<'s> {
+        self.module
+    }
+}
+
 /// Lowers the functions with these indices, into the worker.
 pub type Lowerer<'a> = Box<dyn FnMut(Range<usize>, &mut Worker, &mut Timings) + 'a>;
 

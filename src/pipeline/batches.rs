@@ -27,7 +27,7 @@ impl Batches<'_> {
     /// Finds the errors in every body.
     pub fn check(&self, program: &Program, timings: &mut Timings) -> Result<(), Vec<Problem>> {
         let discard = |_: &mut [Function], _: &mut (), _: &mut Timings| {};
-        self.lower_into(program, timings, || discard).map(drop)
+        self.lower_into(program, timings, || discard, std::mem::take).map(drop)
     }
 
     /// The IR of every function. Their string literals go into the module.
@@ -35,7 +35,7 @@ impl Batches<'_> {
         let keep =
             |functions: &mut [Function], kept: &mut Vec<Function>, _: &mut Timings| kept.extend_from_slice(functions);
         let mut functions = Vec::with_capacity(program.functions.len());
-        for (batch, strings) in self.lower_into(program, timings, || keep)? {
+        for (batch, strings) in self.lower_into(program, timings, || keep, std::mem::take)? {
             functions.extend(batch);
             program.module.strings.append(&strings);
         }
@@ -57,21 +57,24 @@ impl Batches<'_> {
 
     /// The single pass: functions go from text to machine code while they are in cache.
     pub fn lower_and_encode(&self, program: &Program, timings: &mut Timings) -> Result<Vec<Code>, Vec<Problem>> {
-        let batches = self.lower_into(program, timings, || {
+        let new_encoder = || {
             let mut backend = self.backend();
             move |functions: &mut [Function], code: &mut Code, timings: &mut Timings| {
                 backend.compile(functions, code, timings)
             }
-        })?;
+        };
+        let batches = self.lower_into(program, timings, new_encoder, Code::take_compact)?;
         Ok(batches.into_iter().map(|(code, strings)| Code { strings, ..code }).collect())
     }
 
-    /// Lowers every function and hands it to its thread's consumer, which gathers one `Batch` for each batch.
+    /// Lowers every function and hands it to its thread's consumer, which gathers a `Batch`. `take` empties that
+    /// at the end of each batch.
     fn lower_into<Batch: Default + Send, Consumer: FnMut(&mut [Function], &mut Batch, &mut Timings)>(
         &self,
         program: &Program,
         timings: &mut Timings,
         new_consumer: impl Fn() -> Consumer + Sync,
+        take: fn(&mut Batch) -> Batch,
     ) -> Result<Vec<(Batch, Strings)>, Vec<Problem>> {
         let sizes = |range: Range<usize>| program.functions[range].iter().map(|extent| extent.body.range().len());
         let batches = parallel::batches(sizes(0..program.functions.len()), BATCH_BYTES);
@@ -80,8 +83,8 @@ impl Batches<'_> {
         let (problems, leaves) = (Mutex::new(Vec::new()), lowering::leaves(program, self.options));
         let results = parallel::map(batches.len(), threads, timings, |jobs, timings| {
             let (mut lowering, mut consumer) = (Lowering::new(program, self.options, leaves.clone()), new_consumer());
+            let mut result = Batch::default();
             jobs.run(|batch| {
-                let mut result = Batch::default();
                 let Range { start, end } = batches[batch];
                 for group in parallel::batches(sizes(start..end), GROUP_BYTES) {
                     if (lowering.problems().is_empty() || self.depth == Depth::Whole)
@@ -90,7 +93,7 @@ impl Batches<'_> {
                         consumer(functions, &mut result, timings);
                     }
                 }
-                (result, lowering.take_strings())
+                (take(&mut result), lowering.take_strings())
             });
             problems.lock().expect("no thread panics with the lock").append(lowering.problems());
         });

@@ -87,10 +87,12 @@ fn translate(
         batches.lower_and_encode(&program, timings)?
     };
 
+    // The file can then reuse the memory of the names and the scopes.
+    let mut module = program.into_module();
     let file = match options.output {
-        Output::Executable => elf::write_executable(&mut program.module, &code, source, options),
-        _ => elf::write_object(&program.module, &code, source, options),
+        Output::Executable => elf::write_executable(&mut module, &code, source, options),
+        _ => elf::write_object(&module, &code, source, options),
     };
     timings.lap(Stage::Link);
-    file.map_err(|error| Failure::of_link(error, &program.module, source, language))
+    file.map_err(|error| Failure::of_link(error, &module, source, language))
 }

@@ -43,9 +43,9 @@ fn characters(bytes: &[u8]) -> (Cow<'_, str>, Encoding) {
         (_, Some((utf16, mark))) if utf16 != UTF_8 => utf16.decode_without_bom_handling(&bytes[mark..]).0,
         (_, marked) => {
             let bytes = &bytes[marked.map_or(0, |(_, mark)| mark)..];
-            match str::from_utf8(bytes) {
-                Ok(text) => Cow::Borrowed(text),
-                Err(_) => return (WINDOWS_1252.decode_without_bom_handling(bytes).0, Encoding::Legacy),
+            match UTF_8.decode_without_bom_handling_and_without_replacement(bytes) {
+                Some(text) => text,
+                None => return (WINDOWS_1252.decode_without_bom_handling(bytes).0, Encoding::Legacy),
             }
         }
     };

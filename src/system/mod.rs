@@ -12,7 +12,7 @@ mod threads;
 use std::path::PathBuf;
 
 pub use self::os::*;
-pub use self::threads::{affordable_threads, on_threads};
+pub use self::threads::{affordable_threads, on_own_stack, on_threads, share_stack};
 
 /// Whether this machine runs the executables that decafc writes.
 pub const RUNS_OUTPUT: bool = cfg!(all(target_os = "linux", target_arch = "x86_64"));

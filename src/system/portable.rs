@@ -3,13 +3,14 @@
 use std::ffi::{OsStr, OsString};
 use std::fs::{self, File};
 use std::io;
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::thread;
 
 use super::Glibc;
 
 /// Runs `work` on a stack of `bytes`, unless there is no room for one.
-pub fn on_own_stack<T: Send>(bytes: usize, work: impl FnOnce() -> T + Send) -> io::Result<T> {
+pub(super) fn on_new_stack<T: Send>(bytes: usize, work: impl FnOnce() -> T + Send) -> io::Result<T> {
     thread::scope(|scope| {
         let worker = thread::Builder::new().stack_size(bytes).spawn_scoped(scope, work)?;
         Ok(worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
@@ -35,7 +36,7 @@ pub fn own_glibc() -> Option<Glibc> {
 pub fn prepare_process() {}
 
 /// Readies the allocator for a source of this size.
-pub fn prepare_heap(_source_bytes: u64) {}
+pub fn prepare_heap(_source_bytes: u64, _threads: Option<NonZeroUsize>) {}
 
 /// Writes to stderr and exits, without allocating.
 pub fn exit_with(message: &str, status: u8) -> ! {

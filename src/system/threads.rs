@@ -1,9 +1,10 @@
-//! Starts as many threads as the machine and its limits can afford.
+//! Starts as many threads as the machine and its limits can afford, and gives each stack enough.
 
+use std::cell::Cell;
 use std::num::NonZeroUsize;
-use std::thread;
+use std::{io, thread};
 
-use super::os::{address_space_limit, current_core, leave_core};
+use super::os::{address_space_limit, current_core, leave_core, on_new_stack};
 use crate::stack;
 
 /// More gain little.
@@ -12,6 +13,27 @@ const MAX_THREADS: usize = 16;
 const THREAD_BYTES: u64 = stack::MAX_BYTES as u64 + (128 << 20);
 /// The address space that a byte of source may come to need, at any level.
 const BYTES_PER_SOURCE_BYTE: u64 = 256;
+
+thread_local! {
+    /// Whether this thread runs near the top of a stack that is enough for any source.
+    static HAS_FULL_STACK: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Runs `work` on a stack of at least `bytes`, unless there is no room for one.
+pub fn on_own_stack<T: Send>(bytes: usize, work: impl FnOnce() -> T + Send) -> io::Result<T> {
+    if HAS_FULL_STACK.get() { Ok(work()) } else { on_new_stack(bytes, work) }
+}
+
+/// Runs `work`, whose compilations then share one stack if there is room for it. A new one faults in page by page.
+pub fn share_stack<T: Send>(work: impl Fn() -> T + Sync) -> T {
+    let marked = || {
+        let before = HAS_FULL_STACK.replace(true);
+        (work(), HAS_FULL_STACK.set(before)).0
+    };
+    // Under a limit, the heap may need the room more.
+    let has_limit = address_space_limit().is_some();
+    (!has_limit).then(|| on_own_stack(stack::MAX_BYTES, marked).ok()).flatten().unwrap_or_else(&work)
+}
 
 /// How many threads to use on `source_bytes` of work, if `wanted` would be useful and `allowed` is the user's limit.
 ///
@@ -36,6 +58,7 @@ pub fn on_threads<T: Send>(count: usize, work: impl Fn() -> T + Sync) -> Vec<T> 
             let home = current_core();
             let main = move || {
                 leave_core(home);
+                HAS_FULL_STACK.set(true);
                 work()
             };
             let other = thread::Builder::new().stack_size(stack::MAX_BYTES).spawn_scoped(scope, main);

@@ -66,4 +66,16 @@ pub struct Code {
 
 impl Code {
     pub const ALIGNMENT: u32 = 64;
+
+    /// Moves the contents to vectors of just their size, and keeps the room for the next run to grow in.
+    pub fn take_compact(&mut self) -> Self {
+        Self {
+            text: self.text.split_off(0),
+            references: self.references.split_off(0),
+            functions: self.functions.split_off(0),
+            unwind: self.unwind.split_off(0),
+            strings: std::mem::take(&mut self.strings),
+            constants: self.constants.split_off(0),
+        }
+    }
 }

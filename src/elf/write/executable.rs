@@ -97,10 +97,7 @@ fn lay_out(
         bytes.extend(loading.loader.as_os_str().as_encoded_bytes().iter().chain(&[0]))
     });
     let tables = Tables::write(file, imports, loading.search_path.as_deref());
-    let (import_count, pointer_count) = (
-        imports.len() as u64,
-        image[Section::Data].relocations.len() as u64,
-    );
+    let (import_count, pointer_count) = (imports.len() as u64, image[Section::Data].relocations.len() as u64);
     let template = SectionHeader {
         sh_flags: elf::SHF_ALLOC,
         sh_link: tables.symbols,

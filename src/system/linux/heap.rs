@@ -1,30 +1,83 @@
-//! Prepares the C allocator for a large compilation.
+//! Prepares the C allocator, so that a compilation spends less of its time in page faults.
 
+use std::num::NonZeroUsize;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread;
+
+use super::cores::{current_core, leave_core};
 use super::memory::address_space_limit;
+use crate::system::affordable_threads;
 
-/// Smaller sources touch too little memory for it to matter.
-const LARGE_SOURCE_BYTES: u64 = 512 << 10;
+const IS_GLIBC: bool = cfg!(target_env = "gnu");
+/// Smaller sources touch too little memory to fill huge pages.
+const LARGE_SOURCE_BYTES: usize = 512 << 10;
 /// The most that glibc will serve from its heap in one piece.
 const HEAP_BYTES: usize = 30 << 20;
+/// What even the smallest compilation touches.
+const FIRST_BYTES: usize = 160 << 10;
+/// What a large one touches at the least, for each byte of source, beyond the source itself.
+const BYTES_PER_SOURCE_BYTE: usize = 2;
 const PAGE: usize = 4096;
+const HUGE_PAGE: usize = 2 << 20;
 
-/// Puts the heap on huge pages. Faulting in small ones is a tenth of the time of a large compilation.
-pub fn prepare_heap(source_bytes: u64) {
+/// Keeps freed memory for the next file, and faults the first pages in together, which is cheaper than one by one.
+pub(super) fn prepare_for_any_source() {
+    if IS_GLIBC {
+        tune(FIRST_BYTES * 4);
+        advise(free_range(FIRST_BYTES, PAGE), FIRST_BYTES, libc::MADV_POPULATE_WRITE);
+    }
+}
+
+/// Puts the heap on huge pages if a source is large. Faulting in small ones is a tenth of its time.
+pub fn prepare_heap(source_bytes: u64, threads: Option<NonZeroUsize>) {
+    static IS_PREPARED: AtomicBool = AtomicBool::new(false);
+    let source_bytes = source_bytes.min(HEAP_BYTES as u64) as usize;
     // The heap then grows in large steps, which a tight limit has no room for.
-    if source_bytes < LARGE_SOURCE_BYTES || address_space_limit().is_some_and(|limit| limit < 32 * HEAP_BYTES as u64) {
+    let is_tight = || address_space_limit().is_some_and(|limit| limit < 32 * HEAP_BYTES as u64);
+    if !IS_GLIBC || source_bytes < LARGE_SOURCE_BYTES || is_tight() || IS_PREPARED.swap(true, Ordering::Relaxed) {
         return;
     }
+    tune(HEAP_BYTES);
+    let bytes = HEAP_BYTES - HUGE_PAGE;
+    let start = free_range(bytes, HUGE_PAGE);
+    advise(start, bytes, libc::MADV_HUGEPAGE);
+
+    // The other cores are idle until the declarations have been read, and one can clear pages meanwhile.
+    if affordable_threads(2, threads, source_bytes as u64).get() > 1 {
+        let (home, skipped) = (current_core(), source_bytes.next_multiple_of(HUGE_PAGE).min(bytes));
+        let clear = move || {
+            leave_core(home);
+            let ahead = (BYTES_PER_SOURCE_BYTE * source_bytes).next_multiple_of(HUGE_PAGE).min(bytes - skipped);
+            advise(start + skipped, ahead, libc::MADV_POPULATE_WRITE);
+        };
+        _ = thread::Builder::new().stack_size(64 << 10).spawn(clear).inspect(|_| thread::yield_now());
+    }
+}
+
+/// Has glibc serve every block from a heap that grows by `step` and never shrinks.
+#[cfg_attr(not(target_env = "gnu"), expect(unused_variables, reason = "only glibc can be tuned"))]
+fn tune(step: usize) {
     #[cfg(target_env = "gnu")]
-    // SAFETY: these calls only tune the allocator, and the advice covers whole pages of a block that is ours.
+    // SAFETY: these calls take no pointer, and only tune the allocator.
     unsafe {
         libc::mallopt(libc::M_MMAP_THRESHOLD, (HEAP_BYTES + PAGE) as i32);
         libc::mallopt(libc::M_TRIM_THRESHOLD, i32::MAX);
-        // Otherwise the heap of each further thread grows by a system call for every few pages.
-        libc::mallopt(libc::M_TOP_PAD, HEAP_BYTES as i32);
-        let block = libc::malloc(HEAP_BYTES);
-        if !block.is_null() {
-            libc::madvise(block.byte_add(block.align_offset(PAGE)), HEAP_BYTES - PAGE, libc::MADV_HUGEPAGE);
-            libc::free(block);
-        }
+        libc::mallopt(libc::M_TOP_PAD, step as i32);
     }
+}
+
+/// The address of `bytes` of the heap from which the next blocks will come. What lies before `alignment` is given up.
+fn free_range(bytes: usize, alignment: usize) -> usize {
+    // SAFETY: the block is never read or written. Shrinking it frees its end.
+    unsafe {
+        let block = libc::malloc(bytes + alignment);
+        let start = block.addr().next_multiple_of(alignment);
+        std::hint::black_box(libc::realloc(block, start - block.addr()));
+        start
+    }
+}
+
+fn advise(start: usize, bytes: usize, advice: libc::c_int) {
+    // SAFETY: our kinds of advice change no contents, whatever is mapped there. A failure only costs time.
+    unsafe { libc::madvise(std::ptr::without_provenance_mut(start), bytes, advice) };
 }

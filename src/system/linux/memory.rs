@@ -16,7 +16,7 @@ pub fn address_space_limit() -> Option<u64> {
 }
 
 /// Runs `work` on a stack of `bytes`, unless there is no room for one. This costs far less than a thread.
-pub fn on_own_stack<T: Send>(bytes: usize, work: impl FnOnce() -> T + Send) -> io::Result<T> {
+pub fn on_new_stack<T: Send>(bytes: usize, work: impl FnOnce() -> T + Send) -> io::Result<T> {
     let stack = Stack::map(GUARD_BYTES + bytes.next_multiple_of(GUARD_BYTES))?;
     let guarded = || panic::catch_unwind(AssertUnwindSafe(work));
     // SAFETY: the stack is aligned, is ours alone until the call returns, and no panic unwinds across its end.

@@ -11,6 +11,7 @@ pub fn prepare_process() {
     for signal in [libc::SIGPIPE, libc::SIGXFSZ] {
         handle(signal, do_nothing);
     }
+    super::heap::prepare_for_any_source();
     let mut streams = [0, 1, 2].map(|fd| libc::pollfd { fd, events: 0, revents: 0 });
     // SAFETY: the array has the length that is given, and the path is a C string.
     unsafe {

@@ -57,7 +57,9 @@ fn check_room(executable: &[u8]) -> io::Result<()> {
     match address_space_limit().filter(|&limit| limit < needed) {
         Some(limit) => {
             let (needed, limit) = (needed.div_ceil(1 << 20), limit >> 20);
-            Err(io::Error::other(format!("with its globals it needs {needed} MiB, and the limit on memory is {limit} MiB")))
+            Err(io::Error::other(format!(
+                "with its globals it needs {needed} MiB, and the limit on memory is {limit} MiB"
+            )))
         }
         None => Ok(()),
     }
