@@ -22,10 +22,14 @@ pub fn prepare_process() {
     }
 }
 
-/// `handler` must do only what is safe in a signal handler.
+/// A signal that is ignored stays so. `handler` must do only what is safe in a signal handler.
 pub(super) fn handle(signal: c_int, handler: extern "C" fn(c_int)) {
     // SAFETY: the handler has the type that the C library calls it with.
-    unsafe { libc::signal(signal, handler as libc::sighandler_t) };
+    unsafe {
+        if libc::signal(signal, handler as libc::sighandler_t) == libc::SIG_IGN {
+            libc::signal(signal, libc::SIG_IGN);
+        }
+    }
 }
 
 /// Writes to stderr and exits, without allocating.

@@ -85,6 +85,7 @@ fn in_memory(executable: &[u8]) -> io::Result<(File, PathBuf)> {
 
 /// Writes the program into a new folder in `parent`, runs it as a child, and removes the folder.
 fn run_from_folder(parent: &Path, executable: &[u8], command: impl Fn(&Path) -> Command) -> io::Result<ExitStatus> {
+    [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGTERM].into_iter().for_each(|signal| handle(signal, pass_on));
     let moment = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();
     let folder = path::absolute(parent)?.join(format!(".decafc-{}-{moment}", process::id()));
     DirBuilder::new().mode(0o700).create(&folder)?;
@@ -99,22 +100,28 @@ fn run_from_folder(parent: &Path, executable: &[u8], command: impl Fn(&Path) -> 
     status
 }
 
+/// The child's process, or 0 while there is none.
+static CHILD: AtomicI32 = AtomicI32::new(0);
+/// The latest signal that was meant to stop this process.
+static STOP_SIGNAL: AtomicI32 = AtomicI32::new(0);
+
+extern "C" fn pass_on(signal: c_int) {
+    STOP_SIGNAL.store(signal, Ordering::SeqCst);
+    if let Some((child, signal)) = Pid::from_raw(CHILD.load(Ordering::SeqCst)).zip(Signal::from_named_raw(signal)) {
+        _ = kill_process(child, signal);
+    }
+}
+
 /// Runs a child, which gets the signals that are meant to stop this process, and does not outlive it.
 fn stand_in_for(mut command: Command) -> io::Result<ExitStatus> {
-    static CHILD: AtomicI32 = AtomicI32::new(0);
-    extern "C" fn pass_on(signal: c_int) {
-        if let Some((child, signal)) = Pid::from_raw(CHILD.load(Ordering::Relaxed)).zip(Signal::from_named_raw(signal))
-        {
-            _ = kill_process(child, signal);
-        }
-    }
     // SAFETY: the closure makes one system call, and neither allocates nor locks.
     unsafe { command.pre_exec(|| Ok(set_parent_process_death_signal(Some(Signal::KILL))?)) };
     let mut child = command.spawn()?;
-    CHILD.store(child.id().cast_signed(), Ordering::Relaxed);
-    [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGTERM].into_iter().for_each(|signal| handle(signal, pass_on));
+    CHILD.store(child.id().cast_signed(), Ordering::SeqCst);
+    // One may have come before the child was known.
+    pass_on(STOP_SIGNAL.load(Ordering::SeqCst));
     let status = child.wait();
-    CHILD.store(0, Ordering::Relaxed);
+    CHILD.store(0, Ordering::SeqCst);
     status
 }
 
