@@ -92,9 +92,10 @@ fn the_stack_is_marked_as_not_executable() {
 }
 
 #[test]
-fn a_program_with_no_checks_has_none_of_the_runtime() {
-    let object = Folder::with("a.dcf", format!("import unused;\n{HELLO}")).compile("-c a.dcf");
-    assert_eq!(symbol_names(&object, is_function), ["main"]);
+fn a_library_with_no_checks_has_none_of_the_runtime() {
+    let folder = Folder::with("a.dcf", format!("import unused;\n{}", HELLO.replace("main", "greet")));
+    let object = folder.compile("-c a.dcf --export greet");
+    assert_eq!(symbol_names(&object, is_function), ["greet"]);
     assert_eq!(symbol_names(&object, |symbol| symbol.is_undefined()), ["puts"]);
 }
 
