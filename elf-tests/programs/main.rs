@@ -8,6 +8,7 @@ mod diagnostics;
 mod execution;
 mod expectations;
 mod generated;
+mod slips;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -28,7 +29,7 @@ fn main() -> ExitCode {
     let examples = programs_in(&root.join("examples")).into_iter().filter(|path| is_directly_in_examples(path));
     let cases = written.chain(examples.map(|path| read_case(&path, root, &suite))).chain(generated::cases());
     let trials = cases.map(|case| Trial::test(case.name.clone(), move || case.check()));
-    libtest_mimic::run(&Arguments::from_args(), trials.collect()).exit_code()
+    libtest_mimic::run(&Arguments::from_args(), trials.chain(slips::trials()).collect()).exit_code()
 }
 
 fn is_directly_in_examples(path: &Path) -> bool {

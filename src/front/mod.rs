@@ -17,7 +17,8 @@ mod warn;
 use std::ops::Range;
 
 use bumpalo::Bump;
-pub use explain::wrong_file::{explain_errors, reject_non_program};
+pub use explain::explain_errors;
+pub use explain::wrong_file::reject_non_program;
 pub use lex::lexgen_runtime;
 pub use lex::scanner::Depth;
 pub use lower::worker::{Context, Extent, Worker};
@@ -25,7 +26,7 @@ pub use lower::worker::{Context, Extent, Worker};
 use self::decaf::{mit, sfu};
 use self::lex::scanner::{Lexicon, Scanner};
 use self::parse::parser::{Grammar, Parser};
-use crate::ir::Module;
+use crate::ir::{Builder, Module, Storage};
 use crate::options::{Language, Options};
 use crate::source::{Problem, Source};
 use crate::timings::{Stage, Timings};
@@ -140,6 +141,16 @@ pub fn warnings(text: &str, language: Language, options: &Options) -> Vec<Proble
         }
     }
     scanner.problems.list
+}
+
+/// The errors of `source` as a program in `language`, unless they are too many to find them all.
+fn errors(source: &Source, language: Language) -> Option<Vec<Problem>> {
+    let (arena, timings) = (Bump::new(), &mut Timings::default());
+    let program = declare(source, language, &Options::default(), Depth::Whole, &arena, timings);
+    let mut worker = Worker::new(&program.scanner, Builder::default(), Storage::Frame);
+    let mut lower = program.bodies.lowerer(&program.functions);
+    (0..program.functions.len()).for_each(|index| lower(index..index + 1, &mut worker, timings));
+    worker.into_all_problems()
 }
 
 pub fn declare<'s>(

@@ -56,7 +56,7 @@ impl Failure {
         if let Some(problem) = front::reject_non_program(&source.text) {
             return without_text(source.name, problem);
         }
-        front::explain_errors(&source.text, language, &mut problems);
+        front::explain_errors(source, language, &mut problems);
         Error::Program(Diagnostics::new(source, problems, Severity::Error))
     }
 }

@@ -82,6 +82,7 @@ pub struct Parameter {
 pub struct Method<'t> {
     pub ident: Ident,
     pub parameters: &'t [Parameter],
+    /// [`Type::Unknown`] if the header has a syntax error. Such a method has no name, and only its body is checked.
     pub result: Type,
     pub body: Body<'t, &'t Block<'t>>,
     pub body_span: Span,

@@ -13,7 +13,6 @@ pub use warn::warn;
 
 use self::ast::{Assignment, Block, Declaration, Expr, ExprKind, Program};
 use crate::front::lex::scanner::Lexicon;
-use crate::front::lex::token::Kind;
 use crate::front::parse::parser::{self, Grammar, Link, Parsed, Precedence};
 
 pub type Parser<'r, 't> = parser::Parser<'r, 't, Dialect>;
@@ -38,7 +37,6 @@ pub struct Syntax {
     /// What follows `return`.
     pub result: for<'t> fn(&mut Parser<'_, 't>) -> Parsed<Option<&'t Expr<'t>>>,
     pub has_block_statements: bool,
-    pub hint: fn([Kind; 3]) -> Option<&'static str>,
     pub dump: fn(&str, &Program) -> String,
 }
 
@@ -70,9 +68,5 @@ impl Grammar for Dialect {
     #[inline]
     fn is_at_item(parser: &Parser) -> bool {
         parser.token.kind.is_keyword() && (parser.grammar.syntax.is_at_method)(parser)
-    }
-
-    fn syntax_hint(&self, tokens: [Kind; 3]) -> Option<&'static str> {
-        (self.syntax.hint)(tokens)
     }
 }

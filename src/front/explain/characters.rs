@@ -81,7 +81,7 @@ pub fn quote_hint(character: char) -> Option<String> {
 }
 
 /// The error for the text at `start`. Its span is what the scanner should skip.
-pub fn explain(text: &str, start: usize, language_hint: fn(&str) -> Option<&'static str>) -> Problem {
+pub fn explain(text: &str, start: usize) -> Problem {
     let rest = &text[start..];
     let character = rest.chars().next().unwrap_or_default();
     let after = start + character.len_utf8();
@@ -104,5 +104,5 @@ pub fn explain(text: &str, start: usize, language_hint: fn(&str) -> Option<&'sta
         Some(pair @ ("//" | "0x")) => format!("unexpected `{pair}`"),
         _ => format!("unexpected {}", describe(character)),
     };
-    Problem::new(Span::new(start, end), message).maybe_help(ascii_hint(character)).maybe_help(language_hint(rest))
+    Problem::new(Span::new(start, end), message).maybe_help(ascii_hint(character))
 }

@@ -10,6 +10,8 @@ pub struct Problems {
     pub list: Vec<Problem>,
     /// Names in text that a syntax error made the parser skip. It may have declared them.
     suspects: FxHashSet<Name>,
+    /// The variables that the current function has been told to declare.
+    missed: FxHashSet<Name>,
     /// Whether a brace is missing or extra, so that statements may not be in the blocks that they were meant for.
     pub doubts_blocks: bool,
     is_closed: bool,
@@ -42,7 +44,16 @@ impl Problems {
 
     /// Whether the lack of a declaration of `name` is an error of its own, and worth the search for a hint.
     pub fn should_miss(&self, name: Name) -> bool {
-        !self.is_closed && !self.suspects.contains(&name)
+        !self.is_closed && !self.suspects.contains(&name) && !self.missed.contains(&name)
+    }
+
+    /// Keeps quiet about a name that has been missed: a function in the whole file, and a variable in this function.
+    pub fn note_missed(&mut self, name: Name, is_function: bool) {
+        if is_function { &mut self.suspects } else { &mut self.missed }.insert(name);
+    }
+
+    pub fn begin_function(&mut self) {
+        self.missed.clear();
     }
 }
 
@@ -65,6 +76,16 @@ pub fn listed(words: impl Iterator<Item = String>, conjunction: &str) -> String 
         [others @ .., last] if !others.is_empty() => format!("{} {conjunction} {last}", others.join(", ")),
         words => words.concat(),
     }
+}
+
+const NOT_DECLARED: &str = "is not declared";
+
+pub fn undeclared(name: &str, span: Span) -> Problem {
+    Problem::new(span, format!("`{name}` {NOT_DECLARED}"))
+}
+
+pub fn is_undeclared(problem: &Problem) -> bool {
+    problem.message.ends_with(NOT_DECLARED)
 }
 
 pub fn redeclared(name: &str, span: Span, earlier: Span) -> Problem {

@@ -1,6 +1,9 @@
 //! Finds the cause when a file is no program at all, or is one in another language.
 
-use crate::front::decaf::mit;
+use std::fmt::Display;
+
+use super::lexemes::Lexemes;
+use super::pattern::Match;
 use crate::front::parse;
 use crate::options::Language;
 use crate::source::{Problem, Span};
@@ -35,33 +38,62 @@ pub fn reject_non_program(text: &str) -> Option<Problem> {
     Some(Problem::new(Span::default(), message).help(help))
 }
 
-/// The usual language of the course that `language` belongs to.
-fn course(language: Language) -> Language {
-    match language {
-        Language::Mit25 | Language::Mit18 => Language::Mit25,
-        Language::Sfu | Language::Sfu21 => Language::Sfu,
-        Language::Oat | Language::Oat1 => Language::Oat,
-    }
+/// The language of a course, as far as it can be told from others at a glance.
+struct Course {
+    /// The usual one comes first.
+    dialects: [Language; 2],
+    /// Patterns that no other language has.
+    marks: &'static [&'static str],
+    outline: &'static str,
 }
 
-/// Improves the errors of a program that was read as `language`.
-pub fn explain_errors(text: &str, language: Language, problems: &mut Vec<Problem>) {
-    if text.trim().is_empty() {
-        return problems.iter_mut().for_each(|problem| problem.message.insert_str(0, "the file is empty: "));
+const COURSES: [Course; 3] = [
+    Course {
+        dialects: [Language::Mit25, Language::Mit18],
+        marks: &["void main ( )", "import NAME ;"],
+        outline: "import printf; void main() { ... }",
+    },
+    Course {
+        dialects: [Language::Sfu, Language::Sfu21],
+        marks: &["package NAME {", "extern func"],
+        outline: "extern func print_int(int) void; package NAME { func main() int { ... } }",
+    },
+    Course {
+        dialects: [Language::Oat, Language::Oat1],
+        marks: &["TYPE program (", "global NAME ="],
+        outline: "int program(int argc, string[] argv) { ... }",
+    },
+];
+
+/// Languages that decafc does not compile, each with patterns that a program must all have.
+const FOREIGN: [(&str, &[&str]); 7] = [
+    ("Java", &["static void main ( String"]),
+    ("C++", &["# include < iostream|vector|string|bits NOT:.", "int main ("]),
+    ("C", &["# include", "int main ("]),
+    ("Go", &["package main END NOT:{", "func main ( ) {"]),
+    ("Rust", &["fn main ( ) {"]),
+    ("Python", &["START def NAME (..) .. : END"]),
+    ("Python", &["START print (..) END NOT:{|;"]),
+];
+
+/// The one error for a program that is written in another language than it was read as, slips or not.
+pub fn other_language(lexemes: &Lexemes, language: Language, syntax_errors: &[Problem]) -> Option<Problem> {
+    let first = syntax_errors.iter().min_by_key(|problem| problem.span.start)?;
+    let report = |name: &dyn Display, help: String| {
+        let message = format!("this program is written in {name}, but was read as {language}");
+        Problem::new(first.span, message).label(first.message.clone()).help(help)
+    };
+    let has = |pattern: &&str| Match::anywhere(lexemes, pattern).is_some();
+    let own = COURSES.iter().find(|course| course.dialects.contains(&language))?;
+    let looks_right = own.marks.iter().any(has);
+    for course in COURSES.iter().filter(|course| course.dialects != own.dialects && course.marks.iter().any(has)) {
+        let errors = |other| parse(lexemes.text, other, false).err().map_or(0, |errors| errors.len());
+        let (other, count) =
+            course.dialects.into_iter().map(|other| (other, errors(other))).min_by_key(|pair| pair.1)?;
+        if count == 0 || !looks_right && count <= syntax_errors.len() {
+            return Some(report(&other, format!("compile it with `--lang {other}`")));
+        }
     }
-    if course(language) == Language::Mit25 {
-        mit::name_other_year(text, language, problems);
-    }
-    let Err(syntax_errors) = parse(text, language, false) else { return };
-    let others = [Language::Mit25, Language::Mit18, Language::Sfu, Language::Oat, Language::Oat1].into_iter();
-    let mut unrelated = others.filter(|&other| course(other) != course(language));
-    // A few lines can be right in two languages by chance, but they would not have an entry point.
-    let has_entry = |other: Language| text.contains(if other.is_oat() { "program" } else { "main" });
-    if let Some(other) = unrelated.find(|&other| has_entry(other) && parse(text, other, false).is_ok()) {
-        let first = syntax_errors.into_iter().min_by_key(|problem| problem.span.start);
-        *problems = Vec::from_iter(first.map(|first| {
-            let message = format!("this program is written in {other}, but was read as {language}");
-            Problem::new(first.span, message).label(first.message).help(format!("compile it with `--lang {other}`"))
-        }));
-    }
+    let (name, _) = FOREIGN.iter().find(|(_, patterns)| !looks_right && patterns.iter().all(has))?;
+    Some(report(name, format!("decafc compiles Decaf and Oat; a program in {language} has the form `{}`", own.outline)))
 }

@@ -19,8 +19,13 @@ pub struct Lexicon {
     pub comments_nest: bool,
     /// The tokens after which a `{` outside any function opens a function's body.
     pub before_body: &'static [Kind],
-    /// What to say about text that starts no token.
-    pub character_hint: fn(&str) -> Option<&'static str>,
+}
+
+impl Lexicon {
+    /// Whether the language has comments that open as `comment` does.
+    pub fn has_comment(&self, comment: &str) -> bool {
+        (self.automaton)(comment).is_some_and(|found| matches!(found.kind, Kind::LineComment | Kind::BlockComment))
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -153,7 +158,7 @@ impl<'s> Scanner<'s> {
                     return (text.len(), false);
                 }
             },
-            Kind::Invalid => Err(characters::explain(text, start, self.lexicon.character_hint)),
+            Kind::Invalid => Err(characters::explain(text, start)),
             _ => self.lexicon.quoting.read(text, start, &mut self.problems),
         };
         match outcome {

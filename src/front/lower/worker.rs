@@ -3,7 +3,7 @@
 use bumpalo::Bump;
 
 use super::scopes::Scopes;
-use crate::front::explain::problems::{Problems, did_you_mean};
+use crate::front::explain::problems::{Problems, did_you_mean, undeclared};
 use crate::front::lex::names::{Name, Names};
 use crate::front::lex::scanner::{Depth, Scanner};
 use crate::front::lex::token::Ident;
@@ -47,7 +47,9 @@ impl<'a> Context<'a> {
             let word = self.quote(ident.span);
             let similar =
                 did_you_mean(word, scopes.names().map(|name| self.names.spelling(name)).chain(["true", "false"]));
-            self.report(Problem::new(ident.span, format!("`{word}` is not declared")).maybe_help(similar.or(help)));
+            self.report(undeclared(word, ident.span).maybe_help(similar.or(help)));
+            let is_called = self.text[ident.span.end as usize..].trim_start().starts_with('(');
+            self.problems.note_missed(ident.name, is_called);
         }
     }
 }
@@ -72,6 +74,11 @@ impl<'s> Worker<'s> {
         &mut self.scanner.problems.list
     }
 
+    /// The errors, unless the search for them was given up.
+    pub fn into_all_problems(self) -> Option<Vec<Problem>> {
+        (!self.scanner.problems.is_closed()).then_some(self.scanner.problems.list)
+    }
+
     /// Parses the bodies of `extents` if that is still to do, and has `check` drive the builder through each.
     pub fn lower<'b, 't: 'b, G: Grammar<Block<'t>: 'b>>(
         &mut self,
@@ -93,6 +100,7 @@ impl<'s> Worker<'s> {
         let fresh: Vec<_> = extents.iter().zip(bodies.clone()).map(parse).collect();
         functions.resize_with(functions.len().max(extents.len()), Function::default);
         for (index, (body, fresh)) in bodies.zip(&fresh).enumerate() {
+            scanner.problems.begin_function();
             build(builder, extents[index], *storage, |builder| match (body, fresh) {
                 (Body::Parsed { block, assigned }, _) => check(index, Context::new(scanner), builder, block, assigned),
                 (_, Some(Body::Parsed { block, assigned })) => {

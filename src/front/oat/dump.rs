@@ -41,6 +41,7 @@ fn type_expr(tree: &mut Tree, ty: &TypeExpr) {
         TypeExpr::Int => tree.atom("int"),
         TypeExpr::Bool => tree.atom("bool"),
         TypeExpr::Void => tree.atom("void"),
+        TypeExpr::Unknown => {}
         TypeExpr::String => tree.atom("string"),
         TypeExpr::Struct(ident) => tree.quote(ident.span),
         TypeExpr::Array(element) => tree.node("array", |tree| type_expr(tree, element)),

@@ -40,17 +40,6 @@ fn match_1(text: &str) -> Option<Match> {
     Some(Match { kind, ..found })
 }
 
-fn character_hint(text: &str) -> Option<&'static str> {
-    match text.as_bytes() {
-        [b'/', b'/', ..] => Some("Oat has no `//` comments: write `/* ... */`"),
-        [b'/' | b'%', ..] => Some("Oat has no division or remainder"),
-        [b'\'', ..] => Some("Oat has no character literals: write the character's code"),
-        [b'?' | b'.', ..] => Some("structs, `?` and `if?` belong to Oat v2: use `--lang oat`"),
-        [b'_', ..] => Some("a name starts with a letter"),
-        _ => None,
-    }
-}
-
 pub const LEXICON_2: Lexicon = Lexicon {
     automaton: match_2,
     keywords: &[
@@ -64,7 +53,6 @@ pub const LEXICON_2: Lexicon = Lexicon {
     },
     comments_nest: true,
     before_body: &[RightParen],
-    character_hint,
 };
 
 pub const LEXICON_1: Lexicon = Lexicon {

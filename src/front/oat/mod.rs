@@ -14,7 +14,7 @@ pub use warn::warn;
 use self::ast::{Block, Expr, ExprKind};
 use self::check::Rules;
 use crate::front::lex::scanner::Lexicon;
-use crate::front::lex::token::Kind::{self, *};
+use crate::front::lex::token::Kind::*;
 use crate::front::parse::parser::{self, Grammar, Link, Parsed, Precedence};
 
 /// One version of the language.
@@ -62,8 +62,6 @@ pub static OAT1: Dialect = Dialect {
 
 type Parser<'r, 't> = parser::Parser<'r, 't, Dialect>;
 
-const HOW_TO_DECLARE: &str = "a variable is `global name = value;` outside a function, and `var name = value;` in one";
-
 static PRECEDENCE: Precedence = Precedence::new(&[
     &[BitOr],
     &[BitAnd],
@@ -109,19 +107,5 @@ impl Grammar for Dialect {
             Int | Bool | String | Void | StructName => (parser.peek(1), parser.peek(2)) == (Identifier, LeftParen),
             _ => false,
         }
-    }
-
-    fn syntax_hint(&self, tokens: [Kind; 3]) -> Option<&'static str> {
-        Some(match tokens {
-            [And, And, _] | [Or, Or, _] => "the logical operators are `&` and `|`, and evaluate both sides",
-            [Plus, Plus, _] | [Minus, Semicolon | RightParen, _] | [Plus | Minus | Star, Assign, _] => {
-                "`=` is the only assignment: write `x = x + 1`"
-            }
-            [_, Null, _] => "`null` follows its type, as in `string null`",
-            [_, Var, _] => HOW_TO_DECLARE,
-            [Dot, Length, _] => "write `length(array)`",
-            [If, Question, _] => "`if?` is one word, with no space",
-            _ => return None,
-        })
     }
 }

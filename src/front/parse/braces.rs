@@ -2,7 +2,7 @@
 
 use super::parser::{Grammar, Parsed, Parser};
 use crate::front::lex::token::Kind;
-use crate::source::Span;
+use crate::source::{Problem, Span};
 
 impl<G: Grammar> Parser<'_, '_, G> {
     /// `"{" {entry} "}"`. Gives the span of it all.
@@ -15,6 +15,9 @@ impl<G: Grammar> Parser<'_, '_, G> {
         self.nested(|parser| {
             while !parser.eat(Kind::RightBrace) {
                 if parser.is_at(Kind::End) || G::is_at_item(parser) {
+                    if parser.skip_nested_item() {
+                        continue;
+                    }
                     parser.missing_closing_brace(start);
                     break;
                 }
@@ -35,6 +38,17 @@ impl<G: Grammar> Parser<'_, '_, G> {
         }
         let stop = self.missing(Kind::LeftBrace);
         if self.claim_spare_closing_brace() { Ok(()) } else { Err(stop) }
+    }
+
+    /// A top-level declaration in a block usually means that a `}` is missing. If none is, it is out of place.
+    #[cold]
+    fn skip_nested_item(&mut self) -> bool {
+        let is_nested = !self.is_at(Kind::End) && self.brace_balance() == 0;
+        if is_nested {
+            let problem = Problem::new(self.token.span, "this declaration cannot be inside a function");
+            self.recovering(|parser| Err::<(), _>(parser.fail(problem.help("move it out, above the function"))));
+        }
+        is_nested
     }
 
     /// Reports that the block which opens at token `start` has no end.
@@ -87,10 +101,14 @@ impl<G: Grammar> Parser<'_, '_, G> {
 
     /// Whether the file has a `}` that matches no `{`, and that no earlier error has accounted for.
     fn claim_spare_closing_brace(&mut self) -> bool {
-        let count = |kind| self.tokens.iter().filter(|token| token.kind == kind).count();
-        let spare =
-            self.spare_closing_braces.unwrap_or_else(|| count(Kind::RightBrace).saturating_sub(count(Kind::LeftBrace)));
-        self.spare_closing_braces = Some(spare.saturating_sub(1));
-        spare > 0
+        let is_spare = self.brace_balance() > self.claimed_braces;
+        self.claimed_braces += isize::from(is_spare);
+        is_spare
+    }
+
+    /// How many more `}` than `{` there are.
+    fn brace_balance(&mut self) -> isize {
+        let count = |kind| self.tokens.iter().filter(|token| token.kind == kind).count() as isize;
+        *self.brace_balance.get_or_insert_with(|| count(Kind::RightBrace) - count(Kind::LeftBrace))
     }
 }

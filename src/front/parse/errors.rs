@@ -30,8 +30,7 @@ impl<G: Grammar> Parser<'_, '_, G> {
             kind if kind.is_keyword() => format!("the keyword {}", kind.description()),
             kind => kind.description(),
         };
-        let hint = self.grammar.syntax_hint([self.previous().kind, self.token.kind, self.peek(1)]);
-        Problem::new(self.token.span, format!("expected {wanted}, found {found}")).maybe_help(hint)
+        Problem::new(self.token.span, format!("expected {wanted}, found {found}"))
     }
 
     #[cold]

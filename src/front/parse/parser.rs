@@ -32,8 +32,6 @@ pub trait Grammar: Sized + Sync + 'static {
     fn block<'t>(parser: &mut Parser<'_, 't, Self>) -> Parsed<Self::Block<'t>>;
     /// Whether the next tokens can only start a top-level declaration.
     fn is_at_item(parser: &Parser<'_, '_, Self>) -> bool;
-    /// What was probably meant, when the middle one of three tokens is unexpected.
-    fn syntax_hint(&self, tokens: [Kind; 3]) -> Option<&'static str>;
 }
 
 /// How tightly each binary operator binds. Other tokens have 0.
@@ -108,7 +106,9 @@ pub struct Parser<'r, 't, G: 'static> {
     /// The token at which the last error was found. A second one there would only follow from it.
     pub(super) last_error: Option<usize>,
     /// Counted at the first error that needs to know.
-    pub(super) spare_closing_braces: Option<usize>,
+    pub(super) brace_balance: Option<isize>,
+    /// The spare `}`s that errors have accounted for.
+    pub(super) claimed_braces: isize,
     assigned: ArenaVec<'t, Name>,
 }
 
@@ -127,7 +127,8 @@ impl<'r, 't, G: Grammar> Parser<'r, 't, G> {
             problems,
             depth: 0,
             last_error: None,
-            spare_closing_braces: None,
+            brace_balance: None,
+            claimed_braces: 0,
             assigned,
         }
     }
@@ -193,6 +194,10 @@ impl<'r, 't, G: Grammar> Parser<'r, 't, G> {
     #[inline]
     pub fn semicolon(&mut self) -> Parsed<()> {
         if self.eat(Kind::Semicolon) { Ok(()) } else { self.missing_semicolon() }
+    }
+
+    pub fn is_at_top_level(&self) -> bool {
+        self.depth == 0
     }
 
     /// Runs a rule one level deeper.

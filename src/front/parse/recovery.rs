@@ -50,6 +50,32 @@ impl<G: Grammar> Parser<'_, '_, G> {
         Ok(())
     }
 
+    /// Runs the rule of all that precedes a function's body, as [`Self::header`] does for a statement.
+    pub fn signature<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<Option<T>> {
+        let start = self.at;
+        rule(self).map(Some).or_else(|Stop| self.skip_signature(start).map(|()| None))
+    }
+
+    #[cold]
+    fn skip_signature(&mut self, start: usize) -> Parsed<()> {
+        use Kind::*;
+        let signature = &self.tokens[start..];
+        let ends_search =
+            |token: &Token| matches!(token.kind, LeftBrace | RightBrace | Body | Semicolon | If | While | For | New);
+        let (signature, rest) = signature.split_at(signature.iter().position(ends_search).ok_or(Stop)?);
+        let parameters = signature.iter().position(|token| token.kind == RightParen).ok_or(Stop)?;
+        // What starts a later line is the next declaration.
+        let after = &self.text[signature[parameters].span.to(signature[signature.len() - 1].span).range()];
+        let is_passed = self.at > start + signature.len();
+        if rest[0].kind != LeftBrace || is_passed || after.contains('\n') || self.problems.is_closed() {
+            return Err(Stop);
+        }
+        self.suggest_keyword(start);
+        signature.iter().filter(|token| token.kind.is_name()).for_each(|token| self.problems.suspect(token.name));
+        (self.at, self.token) = (start + signature.len(), &rest[0]);
+        Ok(())
+    }
+
     /// Whether `token` is invalid text that took the rest of its line, as an unclosed string does.
     pub(super) fn ends_its_line(&self, token: Token) -> bool {
         let (text, after) = (&self.text[token.span.range()], &self.text[token.span.end as usize..]);

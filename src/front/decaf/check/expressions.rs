@@ -42,9 +42,7 @@ fn out_of_range(digits: Span, ty: Type, magnitude: Option<u64>, rules: &Rules) -
     let fits_long = rules.has_long && ty == Type::Int && magnitude.is_some_and(|magnitude| magnitude <= 1 << 63);
     Problem::new(digits, format!("this literal is out of range for {ty}"))
         .label(format!("{ty} goes from {} to {}", range.min(), range.max()))
-        .maybe_help(
-            fits_long.then_some("a `long` literal ends in `L`; for the 64-bit `int` of 2018, use `--lang mit18`"),
-        )
+        .maybe_help(fits_long.then_some("a `long` literal ends in `L`"))
 }
 
 /// The type and value of a number, a character or a truth value.

@@ -142,9 +142,11 @@ impl<'s> Declarer<'_, 's> {
     }
 
     fn method(&mut self, index: usize) -> Extent {
-        let ast::Method { ident, body_span, .. } = self.globals.tree.methods[index];
+        let ast::Method { ident, result, body_span, .. } = self.globals.tree.methods[index];
         let symbol = self.module.declare(self.name(ident), ident.span, Definition::Function(Linkage::Private));
-        self.bind(ident, Meaning::Method { index: index as u32, symbol });
+        if result != Type::Unknown {
+            self.bind(ident, Meaning::Method { index: index as u32, symbol });
+        }
         Extent { symbol, name: ident.span, body: body_span }
     }
 

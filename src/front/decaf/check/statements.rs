@@ -154,6 +154,7 @@ impl Checker<'_, '_> {
         let result = value.map(|value| (self.expression(value), value.span));
         let name = self.context.quote(method);
         let problem = match result {
+            _ if expected == Type::Unknown => None,
             Some((Typed { ty: Type::Unknown, .. }, _)) => None,
             Some((_, span)) if expected == Type::Void => {
                 Some(Problem::new(span, format!("`{name}` is `void`, and cannot return a value")))

@@ -43,17 +43,6 @@ fn match_2018(text: &str) -> Option<Match> {
     Some(Match { kind, end: found.end - 1, ..found })
 }
 
-fn character_hint(text: &str) -> Option<&'static str> {
-    match text.as_bytes() {
-        [b'?' | b':', ..] => Some("`?:` belongs to the Decaf of 2018: use `--lang mit18`, or write an `if`"),
-        [b'&' | b'|', ..] => Some("the logical operators are `&&` and `||`, and there are no bitwise ones"),
-        [b'0', ..] => Some("a hexadecimal literal needs digits after its `0x`"),
-        [b'#', ..] => Some("there is no preprocessor: declare a C function with `import NAME;`"),
-        [b'.', ..] => Some("there are no fractions and no fields"),
-        _ => None,
-    }
-}
-
 const QUOTING: Quoting = Quoting {
     escapes: "\"'\\tnrf",
     has_decimal_escapes: false,
@@ -67,7 +56,6 @@ pub const LEXICON_2025: Lexicon = Lexicon {
     quoting: QUOTING,
     comments_nest: false,
     before_body: &[RightParen],
-    character_hint,
 };
 
 pub const LEXICON_2018: Lexicon = Lexicon {

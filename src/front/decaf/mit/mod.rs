@@ -3,9 +3,6 @@
 mod dump;
 mod lexer;
 mod parser;
-mod years;
-
-pub use years::name_other_year;
 
 use super::{Dialect, Rules, Syntax};
 use crate::front::lex::token::Kind::*;
@@ -28,7 +25,6 @@ const SYNTAX: Syntax = Syntax {
     for_step: parser::for_step_2025,
     result: parser::result,
     has_block_statements: false,
-    hint: parser::hint,
     dump: dump::dump,
 };
 

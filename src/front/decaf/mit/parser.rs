@@ -3,7 +3,8 @@
 use bumpalo::collections::Vec as ArenaVec;
 
 use crate::front::decaf::Parser;
-use crate::front::decaf::ast::{Assignment, Declaration, Expr, Import, Method, Parameter, Program, Type};
+use crate::front::decaf::ast::{Assignment, Declaration, Expr, Import, Parameter, Program, Type};
+use crate::front::decaf::parse::Signature;
 use crate::front::lex::token::Kind;
 use crate::front::parse::parser::Parsed;
 use crate::source::Problem;
@@ -28,7 +29,7 @@ pub fn program<'t>(parser: &mut Parser<'_, 't>) -> Program<'t> {
                 );
             }
         } else {
-            methods.extend(parser.recovering(method));
+            methods.extend(parser.recovering(|parser| parser.method(signature)));
         }
     }
     let (imports, fields, methods) = (imports.into_bump_slice(), fields.into_bump_slice(), methods.into_bump_slice());
@@ -65,8 +66,8 @@ pub fn variables<'t>(parser: &mut Parser<'_, 't>, declarations: &mut ArenaVec<'t
     }
 }
 
-/// `method = (type | "void") name "(" [type name {"," type name}] ")" block`
-fn method<'t>(parser: &mut Parser<'_, 't>) -> Parsed<Method<'t>> {
+/// `signature = (type | "void") name "(" [type name {"," type name}] ")"`
+fn signature<'t>(parser: &mut Parser<'_, 't>) -> Parsed<Signature<'t>> {
     let Some(result) = Type::named_by(parser.token.kind) else {
         return parser.expected_item("an import, a field or a method");
     };
@@ -81,8 +82,7 @@ fn method<'t>(parser: &mut Parser<'_, 't>) -> Parsed<Method<'t>> {
         }
         Ok(Parameter { ident, ty })
     })?;
-    let (body, body_span) = parser.body()?;
-    Ok(Method { ident, parameters, result, body, body_span })
+    Ok((ident, parameters, result))
 }
 
 /// `start = name "=" expression`
@@ -113,7 +113,7 @@ pub fn for_step_2018<'t>(parser: &mut Parser<'_, 't>) -> Parsed<&'t [Assignment<
     let steps = for_step_2025(parser)?;
     if steps[0].operator == Kind::Assign {
         let problem = Problem::new(steps[0].operator_span, "the step of a `for` uses `+=`, `-=`, `++` or `--`");
-        parser.report(problem.help(super::years::hint_2025("a step with `=`")));
+        parser.report(problem);
     }
     Ok(steps)
 }
@@ -125,19 +125,4 @@ pub fn result<'t>(parser: &mut Parser<'_, 't>) -> Parsed<Option<&'t Expr<'t>>> {
     } else {
         parser.expression().map(Some)
     }
-}
-
-/// The habits of C and Java that make the middle token unexpected.
-pub fn hint(tokens: [Kind; 3]) -> Option<&'static str> {
-    use Kind::*;
-    Some(match tokens {
-        [_, Increment | Decrement, _] => "`++` and `--` make statements, not values",
-        [Less, Less, _] | [Greater, Greater, _] => "there are no shifts: multiply or divide by a power of two",
-        [Int | Long | Bool, LeftBracket, _] => "the length follows the name, as in `int cells[10];`",
-        [Int | Long, RightParen, after] if after != LeftBrace && after != Semicolon => {
-            "a cast is written `int(value)` or `long(value)`"
-        }
-        [LeftParen, Void, RightParen] => "a method with no parameters has `()`",
-        _ => return None,
-    })
 }

@@ -1,13 +1,25 @@
 //! The pieces that declarations have in every Decaf.
 
 use crate::front::decaf::Parser;
-use crate::front::decaf::ast::Type;
+use crate::front::decaf::ast::{Method, Parameter, Type};
 use crate::front::explain::problems::listed;
-use crate::front::lex::token::Kind;
+use crate::front::lex::names::Name;
+use crate::front::lex::token::{Ident, Kind};
 use crate::front::parse::parser::Parsed;
 use crate::source::{Problem, Span};
 
-impl Parser<'_, '_> {
+/// A method's name, parameters and result.
+pub type Signature<'t> = (Ident, &'t [Parameter], Type);
+
+impl<'t> Parser<'_, 't> {
+    /// `method = signature block`
+    pub fn method(&mut self, signature: fn(&mut Self) -> Parsed<Signature<'t>>) -> Parsed<Method<'t>> {
+        let unnamed = Ident { name: Name::default(), span: self.token.span };
+        let (ident, parameters, result) = self.signature(signature)?.unwrap_or((unnamed, &[], Type::Unknown));
+        let (body, body_span) = self.body()?;
+        Ok(Method { ident, parameters, result, body, body_span })
+    }
+
     /// `type = "int" | "long" | "bool"`
     pub fn value_type(&mut self) -> Parsed<Type> {
         self.type_where(|ty| !matches!(ty, Type::String | Type::Void))
@@ -38,7 +50,8 @@ impl Parser<'_, '_> {
     /// Reports and skips `"=" expression`.
     pub fn refuse_initializer(&mut self) -> Parsed<()> {
         if self.is_at(Kind::Assign) {
-            let problem = Problem::new(self.advance().span, "this declaration cannot have an initial value");
+            let noun = if self.is_at_top_level() { "a field" } else { "a local variable" };
+            let problem = Problem::new(self.advance().span, format!("{noun} cannot have an initial value"));
             self.report(problem.help("assign the value in a statement, after the declarations"));
             self.expression()?;
         }

@@ -3,3 +3,5 @@
 mod declarations;
 mod expressions;
 mod statements;
+
+pub use declarations::Signature;

@@ -38,9 +38,6 @@ pub const LEXICON: Lexicon = Lexicon {
     },
     comments_nest: false,
     before_body: &[Int, Bool, Void],
-    character_hint: |text| {
-        text.starts_with(['&', '|']).then_some("the logical operators are `&&` and `||`, and there are no bitwise ones")
-    },
 };
 
 /// Whether the first token is `extern` or `package`. A block comment before it is an error, but one of this language.

@@ -27,7 +27,6 @@ const SYNTAX: Syntax = Syntax {
     for_step: parser::assignments,
     result: parser::result,
     has_block_statements: true,
-    hint: parser::hint,
     dump: dump::dump_tree,
 };
 

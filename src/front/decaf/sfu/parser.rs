@@ -3,7 +3,8 @@
 use bumpalo::collections::Vec as ArenaVec;
 
 use crate::front::decaf::Parser;
-use crate::front::decaf::ast::{Assignment, Declaration, Expr, Import, Method, Parameter, Program, Type};
+use crate::front::decaf::ast::{Assignment, Declaration, Expr, Import, Parameter, Program, Type};
+use crate::front::decaf::parse::Signature;
 use crate::front::lex::token::{Ident, Kind};
 use crate::front::parse::parser::Parsed;
 use crate::source::Problem;
@@ -33,7 +34,7 @@ pub fn program<'t>(parser: &mut Parser<'_, 't>) -> Program<'t> {
                 );
                 imports.extend(parser.recovering(external));
             }
-            _ => methods.extend(parser.recovering(method)),
+            _ => methods.extend(parser.recovering(|parser| parser.method(signature))),
         }
     }
     if parser.expect(Kind::RightBrace).is_ok() && parser.expect(Kind::End).is_err() {
@@ -92,7 +93,9 @@ fn field<'t>(parser: &mut Parser<'_, 't>, fields: &mut Declarations<'t>) -> Pars
         }
         scalar.initial = Some(parser.operand()?);
     }
-    parser.refuse_initializer()?;
+    if parser.is_at(Kind::Assign) {
+        return Err(parser.fail(parser.expectation("`;`").help("only a single scalar field can have an initial value")));
+    }
     parser.semicolon()
 }
 
@@ -106,8 +109,8 @@ pub fn locals<'t>(parser: &mut Parser<'_, 't>, declarations: &mut Declarations<'
     parser.semicolon()
 }
 
-/// `method = "func" name "(" [name type {"," name type}] ")" result_type block`
-fn method<'t>(parser: &mut Parser<'_, 't>) -> Parsed<Method<'t>> {
+/// `signature = "func" name "(" [name type {"," name type}] ")" result_type`
+fn signature<'t>(parser: &mut Parser<'_, 't>) -> Parsed<Signature<'t>> {
     if !parser.eat(Kind::Func) {
         return parser.expected_item("`var`, `func` or `}`");
     }
@@ -116,8 +119,7 @@ fn method<'t>(parser: &mut Parser<'_, 't>) -> Parsed<Method<'t>> {
         Ok(Parameter { ident: parser.ident(Kind::Identifier)?, ty: parser.value_type()? })
     })?;
     let result = result_type(parser)?;
-    let (body, body_span) = parser.body()?;
-    Ok(Method { ident, parameters, result, body, body_span })
+    Ok((ident, parameters, result))
 }
 
 /// `assignment {"," assignment}`
@@ -136,20 +138,4 @@ pub fn result<'t>(parser: &mut Parser<'_, 't>) -> Parsed<Option<&'t Expr<'t>>> {
             Err(parser.fail(parser.expectation("`(` or `;`").help("a result is written in parentheses: `return (x);`")))
         }
     }
-}
-
-/// The habits of C and Go that make the middle token unexpected.
-pub fn hint(tokens: [Kind; 3]) -> Option<&'static str> {
-    use Kind::*;
-    Some(match tokens {
-        [_, Plus, Plus] | [_, Minus, Minus] | [_, Plus | Minus | Star | Slash | Percent, Assign] => {
-            "`=` is the only assignment: write `x = x + 1`"
-        }
-        [_, Int | Bool, Identifier] => "a type follows its name, as in `var count int;` and `func f(n int) void`",
-        [LeftParen | Comma, Identifier, Int | Bool | String] => {
-            "an `extern` lists the types of its parameters, with no names"
-        }
-        [_, Slash, Star] => "there are no block comments: start each line with `//`",
-        _ => return None,
-    })
 }

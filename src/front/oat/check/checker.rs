@@ -60,7 +60,7 @@ impl Checker<'_, '_> {
         if self.builder.describes_variables && *result != Type::VOID {
             self.builder.function.result = Some(self.typing.types.data_type(*result));
         }
-        if self.block(body) == Returns::Maybe && self.typing.rules.checks_returns {
+        if self.block(body) == Returns::Maybe && self.typing.rules.checks_returns && *result != Type::UNKNOWN {
             let message =
                 format!("`{}` can reach its end without a `return`", self.typing.context.quote(function.ident.span));
             let help = match *result {

@@ -11,7 +11,7 @@ use crate::front::lex::scanner::Scanner;
 use crate::front::lex::token::Ident;
 use crate::front::lower::scopes::Scopes;
 use crate::front::oat::Dialect;
-use crate::front::oat::ast::{Binding, Contents, Expr, ExprKind, Function, Item, NewArray};
+use crate::front::oat::ast::{Binding, Contents, Expr, ExprKind, Function, Item, NewArray, TypeExpr};
 use crate::front::{Bodies, Context, Extent, Lowerer, Program};
 use crate::ir::{Cell, Definition, EntryForm, Linkage, Module, Record};
 use crate::options::{Check, Options};
@@ -165,7 +165,9 @@ impl<'s> Declarer<'_, '_, 's> {
         let result = self.typing.resolve_type(&function.result);
         let ty = self.typing.types.intern(Shape::Function(parameters.as_slice().into(), result));
         let symbol = self.module.declare(self.name(ident), ident.span, Definition::Function(Linkage::Private));
-        self.bind(ident, Meaning::Function { ty, symbol, can_fail: false });
+        if !matches!(function.result, TypeExpr::Unknown) {
+            self.bind(ident, Meaning::Function { ty, symbol, can_fail: false });
+        }
         (Signature { function, parameters, result }, Extent { symbol, name: ident.span, body: function.body_span })
     }
 

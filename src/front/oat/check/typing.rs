@@ -64,6 +64,7 @@ impl<'a, 'c> Typing<'a, 'c> {
             TypeExpr::Int => return Type::INT,
             TypeExpr::Bool => return Type::BOOL,
             TypeExpr::Void => return Type::VOID,
+            TypeExpr::Unknown => return Type::UNKNOWN,
             TypeExpr::String => return Type::STRING,
             TypeExpr::Struct(ident) => {
                 return if let Some(Meaning::Struct(ty)) = self.resolve(ident) { ty } else { Type::UNKNOWN };

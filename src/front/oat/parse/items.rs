@@ -1,8 +1,9 @@
 //! The grammar of Oat's top-level declarations.
 
-use crate::front::lex::token::Kind;
-use crate::front::oat::ast::{Contents, Expr, ExprKind, Function, Item, NewArray};
-use crate::front::oat::{HOW_TO_DECLARE, Parser};
+use crate::front::lex::names::Name;
+use crate::front::lex::token::{Ident, Kind};
+use crate::front::oat::Parser;
+use crate::front::oat::ast::{Binding, Contents, Expr, ExprKind, Function, Item, NewArray, TypeExpr};
 use crate::front::parse::parser::Parsed;
 use crate::source::Problem;
 
@@ -19,7 +20,7 @@ impl<'t> Parser<'_, 't> {
     /// ```text
     /// item = "global" name "=" initializer ";"
     ///      | "struct" Name "{" [binding {";" binding}] "}"
-    ///      | result name "(" [binding {"," binding}] ")" block
+    ///      | signature block
     /// ```
     fn item(&mut self) -> Parsed<Item<'t>> {
         match self.token.kind {
@@ -35,17 +36,23 @@ impl<'t> Parser<'_, 't> {
                 let ident = self.enclosed(Kind::Struct, Kind::LeftBrace, |parser| parser.ident(Kind::StructName))?;
                 Ok(Item::Struct(ident, self.fields(Self::binding)?))
             }
-            Kind::Void | Kind::Int | Kind::Bool | Kind::String | Kind::StructName | Kind::LeftParen => {
-                let (result, ident) = (self.result_type()?, self.ident(Kind::Identifier)?);
-                if matches!(self.token.kind, Kind::Assign | Kind::Semicolon) {
-                    return Err(self.fail(self.expectation("`(`").help(HOW_TO_DECLARE)));
-                }
-                let parameters = self.parenthesized_list(Self::binding)?;
+            _ => {
+                let unnamed = Ident { name: Name::default(), span: self.token.span };
+                let (result, ident, parameters) =
+                    self.signature(Self::function_signature)?.unwrap_or((TypeExpr::Unknown, unnamed, &[]));
                 let (body, body_span) = self.body()?;
                 Ok(Item::Function(self.arena.alloc(Function { ident, parameters, result, body, body_span })))
             }
-            _ => self.expected_item("`global`, `struct` or a function"),
         }
+    }
+
+    /// `signature = result name "(" [binding {"," binding}] ")"`
+    fn function_signature(&mut self) -> Parsed<(TypeExpr<'t>, Ident, &'t [Binding<'t>])> {
+        use Kind::*;
+        if !matches!(self.token.kind, Void | Int | Bool | String | StructName | LeftParen) {
+            return self.expected_item("`global`, `struct` or a function");
+        }
+        Ok((self.result_type()?, self.ident(Identifier)?, self.parenthesized_list(Self::binding)?))
     }
 
     /// `initializer = expression`, and in version 1 also `["new"] type "[" "]" "{" [initializer {"," initializer}] "}"`

@@ -1,8 +1,8 @@
 //! The grammar of Oat's statements.
 
 use crate::front::lex::token::{Ident, Kind};
+use crate::front::oat::Parser;
 use crate::front::oat::ast::{Arm, Binding, Block, Expr, ExprKind, Loop, Statement, StatementKind};
-use crate::front::oat::{HOW_TO_DECLARE, Parser};
 use crate::front::parse::parser::{Assigned, Parsed, STATEMENTS_EXPECTED};
 use crate::source::Problem;
 
@@ -42,7 +42,7 @@ impl<'t> Parser<'_, 't> {
                 StatementKind::Return(self.expression_unless(Kind::Semicolon)?)
             }
             Kind::Int | Kind::Bool | Kind::String | Kind::StructName if self.peek(1) == Kind::Identifier => {
-                return Err(self.fail(self.expectation("a statement").help(HOW_TO_DECLARE)));
+                return Err(self.expected("a statement"));
             }
             _ => self.assignment_or_call()?,
         };
