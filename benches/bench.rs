@@ -135,7 +135,11 @@ impl Bench {
         let job = self.command(compiler).arg(sources.file_for(compiler));
         let job = if compiler.is_decafc() { job.arg("--lang").arg(sources.language) } else { job };
         let job = if product == Product::Object { job.arg("-c") } else { job };
-        job.arg("-o").arg(self.folder.join(compiler.output_name(sources, product)))
+        job.arg("-o").arg(self.output(compiler, sources, product))
+    }
+
+    pub fn output(&self, compiler: Compiler, sources: &Sources, product: Product) -> PathBuf {
+        self.folder.join(compiler.output_name(sources, product))
     }
 
     /// Builds an executable with each compiler and races them. All must print what the first one does.
@@ -143,7 +147,7 @@ impl Bench {
         let mut executables = Vec::new();
         for &compiler in compilers {
             self.compile_job(compiler, sources, Product::Executable).run()?;
-            executables.push(Job::new(self.folder.join(compiler.output_name(sources, Product::Executable))));
+            executables.push(Job::new(self.output(compiler, sources, Product::Executable)));
         }
         let samples = self.race(&executables, effort)?;
         match samples.iter().position(|sample| sample.stdout != samples[0].stdout) {

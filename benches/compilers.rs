@@ -58,6 +58,11 @@ impl Sources {
         if compiler.is_decafc() { self.program.clone() } else { self.program.with_extension(Dialect::C.extension()) }
     }
 
+    /// What the filters and the tables call it.
+    pub fn name(&self) -> String {
+        format!("{}/{}", self.language, self.stem())
+    }
+
     pub fn stem(&self) -> String {
         self.program.file_stem().unwrap_or_default().to_string_lossy().into_owned()
     }

@@ -14,6 +14,7 @@ mod measure;
 mod peers;
 mod plot;
 mod run_time;
+mod sanitize;
 mod table;
 mod work;
 
@@ -38,6 +39,7 @@ const SECTIONS: &[Section] = &[
     Section { name: "languages", runs_by_default: true, run: languages::report },
     Section { name: "growth", runs_by_default: true, run: growth::report },
     Section { name: "run", runs_by_default: true, run: run_time::report },
+    Section { name: "sanitize", runs_by_default: true, run: sanitize::report },
     Section { name: "stages", runs_by_default: false, run: work::report_stages },
     // It rewrites a file of the repository, so it has to be asked for.
     Section { name: "chart", runs_by_default: false, run: chart::draw },
@@ -47,7 +49,7 @@ const SECTIONS: &[Section] = &[
 #[derive(Parser)]
 #[command(bin_name = "cargo bench --")]
 struct Arguments {
-    /// Sections (compile, work, languages, growth, run, stages, chart), and parts of the names of the programs to measure
+    /// Sections (compile, work, languages, growth, run, sanitize, stages, chart), and parts of the names of the programs to measure
     #[arg(value_name = "SECTION|FILTER")]
     words: Vec<String>,
     /// Keep the generated sources and the executables in this folder

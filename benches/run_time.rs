@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use crate::Result;
 use crate::bench::Bench;
 use crate::compilers::{CLANG_BEST, Compiler, DECAFC_O1, DECAFC_O2, GCC_BEST, Sources, TCC};
 use crate::generate::Dialect;
@@ -19,6 +20,11 @@ pub struct Timing {
 }
 
 impl Timing {
+    pub fn take(bench: &Bench, compilers: &[Compiler], sources: &Sources, effort: Effort) -> Result<Self> {
+        let seconds = bench.race_executables(compilers, sources, effort)?.into_iter().map(|sample| sample.cost.seconds);
+        Ok(Self { name: sources.name(), seconds: compilers.iter().copied().zip(seconds).collect() })
+    }
+
     fn of(&self, wanted: Compiler) -> Option<f64> {
         self.seconds.iter().find(|&&(compiler, _)| compiler == wanted).map(|&(_, seconds)| seconds)
     }
@@ -65,12 +71,7 @@ pub fn report(bench: &Bench) {
 
 /// Builds, checks and times every program that the filters allow.
 pub fn measure(bench: &Bench, compilers: &[Compiler]) -> Vec<Timing> {
-    let time = |sources: Sources| {
-        let name = format!("{}/{}", sources.language, sources.stem());
-        let samples = bench.attempt(&name, || bench.race_executables(compilers, &sources, EFFORT))?;
-        let seconds = compilers.iter().copied().zip(samples.iter().map(|sample| sample.cost.seconds)).collect();
-        Some(Timing { name, seconds })
-    };
+    let time = |sources: Sources| bench.attempt(&sources.name(), || Timing::take(bench, compilers, &sources, EFFORT));
     Dialect::LANGUAGES.into_iter().flat_map(programs_in).filter_map(time).collect()
 }
 
@@ -80,7 +81,7 @@ pub fn geometric_mean(timings: &[Timing], ratio: impl Fn(&Timing) -> Option<f64>
     (!timings.is_empty()).then(|| (sum / timings.len() as f64).exp())
 }
 
-fn programs_in(dialect: Dialect) -> Vec<Sources> {
+pub fn programs_in(dialect: Dialect) -> Vec<Sources> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/programs").join(dialect.name());
     let mut programs: Vec<_> = folder
         .read_dir()
