@@ -3,7 +3,7 @@
 //! Then `(i - 1) * n + j + 1` and its neighbours share one sum, of which a part can be hoisted, and differ only in a
 //! constant that an address can hold. Wrapping arithmetic is a ring, so any grouping gives the same result.
 
-use crate::ir::{BlockId, Function, Op, Type, UseCounts, Value};
+use crate::ir::{BlockId, Function, Op, Type, UseCounts, Value, log2};
 use crate::opt::analysis::Facts;
 use crate::opt::rewrite::Rewriter;
 use crate::opt::rewrite::{Changes, Copier};
@@ -56,6 +56,14 @@ impl Changes for Regrouper {
         // A value that the loop carries comes last, so that the next iteration waits for one addition only.
         let is_carried =
             |term: Value| function[around.header].insts().contains(&term.index()) && function[term].op == Op::Phi;
+        if let Some(at) =
+            self.terms.iter().position(|&(term, factor)| is_carried(term) && nearby_power(factor).is_some())
+        {
+            // For the same reason, `31 * h` becomes `32 * h - h`: a shift is quicker than a multiplication.
+            let (term, factor) = self.terms[at];
+            self.terms[at].1 = factor - nearby_power(factor).unwrap_or(0);
+            self.terms.push((term, factor - self.terms[at].1));
+        }
         self.terms.sort_by_key(|&(term, _)| (is_carried(term), term));
         self.write_sum(copier, inst.ty)
     }
@@ -65,6 +73,15 @@ impl Changes for Regrouper {
 fn scaling(function: &Function, value: Value) -> Option<(Value, i64)> {
     let shifted = || function.with_constant(value, Op::Shl).map(|(operand, count)| (operand, 1 << count));
     function.with_constant(value, Op::Mul).or_else(shifted)
+}
+
+/// The power of two that is next to `factor`, unless one address computation can multiply by that anyway.
+fn nearby_power(factor: i64) -> Option<i64> {
+    let neighbours = [factor.wrapping_sub(1), factor.wrapping_add(1)];
+    neighbours
+        .into_iter()
+        .find(|&power| log2(power).is_some())
+        .filter(|_| factor == 7 || (10..1 << 30).contains(&factor))
 }
 
 impl Regrouper {
