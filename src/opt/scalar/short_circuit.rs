@@ -88,7 +88,11 @@ fn select(writer: &mut Writer, ty: Type, test: Test, arms: [Value; 2], depth: u3
     let Some(combined) = parts(&writer.function, test).filter(|_| depth > 0) else {
         return writer.select(ty, test, arms[0], arms[1]);
     };
-    let ([holds, fails], [first, second]) = (oriented(test, arms), tests_of(writer, combined));
+    let ([holds, fails], mut tests) = (oriented(test, arms), tests_of(writer, combined));
+    // A test of the two arms comes last, where it makes a minimum or a maximum.
+    tests
+        .sort_by_key(|&test| writer.fold_test(test).is_ok_and(|test| arms.contains(&test.a) && arms.contains(&test.b)));
+    let [first, second] = tests;
     let undecided = select(writer, ty, second, [holds, fails], depth - 1);
     select(writer, ty, first, if combined.op == Op::And { [undecided, fails] } else { [holds, undecided] }, depth - 1)
 }
