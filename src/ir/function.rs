@@ -146,6 +146,10 @@ impl Function {
         &self.predecessors[range.start as usize..range.end as usize]
     }
 
+    pub fn block_of(&self, value: Value) -> BlockId {
+        BlockId(self.blocks.partition_point(|block| block.end as usize <= value.index()) as u32)
+    }
+
     pub fn terminator(&self, block: BlockId) -> &Inst {
         &self.insts[self[block].last()]
     }

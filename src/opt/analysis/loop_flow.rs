@@ -42,19 +42,28 @@ pub struct LoopFlow {
 
 impl LoopFlow {
     pub fn new(function: &Function, id: LoopId) -> Self {
+        Self::without(function, id, &[])
+    }
+
+    /// The flow that is left if an edge to any of `excluded` counts as an exit.
+    pub fn without(function: &Function, id: LoopId, excluded: &[BlockId]) -> Self {
         let around = &function[id];
         let reaches = vec![Reach::Leaving; around.blocks().count()];
         let mut flow = Self { id, header: around.header, reaches, exits: Vec::new() };
         let blocks = (around.header.0..=around.latch.0).map(BlockId);
-        for block in blocks.clone().rev() {
+        for block in blocks.clone().rev().filter(|block| !excluded.contains(block)) {
             if function[block].edges().iter().any(|edge| edge.to <= block || flow.goes_on(edge.to)) {
                 flow.reaches[block.index() - around.header.index()] = Reach::Sometimes;
             }
         }
         let mut furthest = around.header;
         for block in blocks {
-            if furthest == block {
-                flow.reaches[block.index() - around.header.index()] = Reach::Always;
+            let is_reached =
+                block == around.header || function.predecessors(block).iter().any(|&from| flow.goes_on(from));
+            match &mut flow.reaches[block.index() - around.header.index()] {
+                reach if !is_reached => *reach = Reach::Leaving,
+                reach @ Reach::Sometimes if furthest == block => *reach = Reach::Always,
+                _ => {}
             }
             for &edge in if flow.goes_on(block) { function[block].edges() } else { &[] } {
                 if flow.goes_on(edge.to) {

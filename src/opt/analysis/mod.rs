@@ -20,7 +20,7 @@ pub mod sweeps;
 use self::constants::Constants;
 use self::effects::Effects;
 use self::references::References;
-use crate::ir::Module;
+use crate::ir::{Definition, Function, Module, Op, Value};
 
 /// What is known of the whole program.
 pub struct Facts<'a> {
@@ -30,4 +30,14 @@ pub struct Facts<'a> {
     pub references: Option<References>,
     /// Whether the output needs no test for AVX2.
     pub assumes_avx2: bool,
+}
+
+impl Facts<'_> {
+    /// The size of the global or the local array at `base`, if that is one.
+    pub fn object_bytes(&self, function: &Function, base: Value) -> Option<u64> {
+        match function.symbol_at(base).map(|symbol| &self.module[symbol].definition) {
+            Some(Definition::Data(data)) => Some(data.bytes),
+            _ => function.defined_by(base, Op::Slot).map(|slot| function.slots[slot.number() as usize].into()),
+        }
+    }
 }

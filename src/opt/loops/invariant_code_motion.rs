@@ -5,7 +5,7 @@
 //! It is safe because what moves either cannot fault, or is sure to run before the loop has had any effect that shows.
 //! A load from an array of known size cannot fault if its index is first made valid, and is used only where it was.
 
-use crate::ir::{Cond, Definition, Function, Inst, LoopId, Memory, Op, Safety, Test, Value};
+use crate::ir::{Cond, Function, Inst, LoopId, Memory, Op, Safety, Test, Value};
 use crate::opt::analysis::Facts;
 use crate::opt::analysis::alias::Regions;
 use crate::opt::analysis::invariants::{self, LARGEST_LOOP, is_outside};
@@ -59,11 +59,11 @@ fn choose(function: &Function, facts: &Facts, id: LoopId, writes: Regions, moved
     chosen
 }
 
-/// How many elements a load could read, if it is from a global array.
+/// How many elements a load could read, if it is from an array of known size.
 fn elements_from(function: &Function, facts: &Facts, load: &Inst) -> Option<i64> {
     let memory = Some(load.memory()).filter(|memory| memory.index.is_inst() && memory.offset == 0)?;
-    let Definition::Data(data) = &facts.module[function.symbol_at(memory.base)?].definition else { return None };
-    Some((data.bytes >> memory.scale) as i64).filter(|&elements| elements > 0 && !load.ty.is_vector())
+    Some((facts.object_bytes(function, memory.base)? >> memory.scale) as i64)
+        .filter(|&elements| elements > 0 && !load.ty.is_vector())
 }
 
 struct Hoisted {

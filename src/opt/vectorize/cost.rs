@@ -3,6 +3,7 @@
 use super::arithmetic;
 use super::places::Place;
 use super::plan::Plan;
+use super::roles::Role;
 use super::shapes::Shape;
 use crate::ir::{BlockId, Function, LoopId, Op, Type, Value};
 
@@ -12,23 +13,28 @@ const INNER_ITERATIONS: u32 = 8;
 const MAIN_LOOP_COST: u32 = 40;
 const JAMMED_VECTORS: u32 = 8;
 const LARGEST_FACTOR: u32 = 4;
+const FEWEST_SPECULATED: u64 = 100;
 
 /// [`Plan::factor`], if the loop is worth vectorising.
 pub fn factor(plan: &Plan) -> Option<u32> {
     let (function, id) = (plan.evolution.function, plan.evolution.id);
     let (mut scalar, mut vector, mut size, mut carried) = (0, 0, 0, 0);
-    for (block, value) in plan.nest.values(function).filter(|&(_, value)| !plan.evolution.invariants.contains(value)) {
+    for (block, value) in plan.nest.values().filter(|&(_, value)| !plan.evolution.invariants.contains(value)) {
         let (weight, own) = (frequency(function, block, id), vector_cost(plan, block, value));
         // What stands under a condition runs in perhaps half of the iterations.
-        scalar += weight * scalar_cost(function, value) * if plan.nest.is_unmasked(function, block) { 2 } else { 1 };
+        scalar += weight * scalar_cost(function, value) * if plan.nest.is_unmasked(block) { 2 } else { 1 };
         (vector, size) = (vector + 2 * weight * own, size + own);
         let is_carried =
             function[value].op == Op::Phi && function.loop_at(block).is_some() && plan.shapes.is_widened(value);
         carried += if is_carried { parts(plan, function[value].ty) } else { 0 };
     }
-    let iterations = plan.count.constant_repeats().map_or(u64::MAX, |repeats| repeats + 1);
-    let has_work = !plan.reductions.is_empty() || plan.places.all.iter().any(Place::is_stored);
-    if !has_work || 4 * vector > 3 * scalar * plan.lanes || iterations < plan.lanes.into() {
+    let iterations = plan.nest.count.constant_repeats().map_or(u64::MAX, |repeats| repeats + 1);
+    let has_work = plan.phis.iter().any(|(_, role)| !matches!(role, Role::Induction(_)))
+        || plan.places.all.iter().any(Place::is_stored)
+        || plan.is_speculative;
+    // Speculation must win back what the steps that bail out have lost.
+    let (share, fewest) = if plan.is_speculative { (2, FEWEST_SPECULATED) } else { (3, plan.lanes.into()) };
+    if !has_work || 4 * vector > share * scalar * plan.lanes || iterations < fewest {
         return None;
     }
     let fits = |&factor: &u32| match plan.nest.has_inner_loops() {
@@ -70,7 +76,7 @@ fn scalar_cost(function: &Function, value: Value) -> u32 {
 fn vector_cost(plan: &Plan, block: BlockId, value: Value) -> u32 {
     let (function, inst) = (plan.evolution.function, &plan.evolution.function[value]);
     let place = plan.places.of_access.get(&value).map(|&number| &plan.places.all[number]);
-    let is_unmasked = plan.nest.is_unmasked(function, block);
+    let is_unmasked = plan.nest.is_unmasked(block);
     match (inst.op, place) {
         (_, Some(place)) => {
             let per_vector = match (place.stride, inst.op == Op::Store) {
@@ -95,7 +101,7 @@ fn vector_cost(plan: &Plan, block: BlockId, value: Value) -> u32 {
                 5 * parts(plan, inst.compared)
             }
         }
-        (Op::Branch, _) if !plan.nest.ends_iteration(function, block) => 2 * parts(plan, inst.compared),
+        (Op::Branch, _) if !plan.nest.is_counting(block) => 2 * parts(plan, inst.compared),
         _ if plan.shapes.of(value) == Shape::Uniform => scalar_cost(function, value),
         _ if !plan.shapes.is_widened(value) => 0,
         (Op::Phi, _) if function.loop_at(block).is_some() => 0,

@@ -82,6 +82,9 @@ fn within_a_step(plan: &Plan, places: [usize; 2]) -> Option<Option<Hazard>> {
 /// Writes the tests for a loop that repeats so often.
 pub fn rule_out(copier: &mut Copier, path: &FastPath, plan: &Plan, repeats: Value) {
     let place = |number: usize| &plan.places.all[number];
+    for place in &plan.places.all {
+        place.tested_length.inspect(|&length| stay_within(copier, path, place, length, repeats));
+    }
     for hazard in &plan.hazards {
         match hazard {
             Hazard::Near { places, distance, bytes } => {
@@ -108,6 +111,17 @@ pub fn rule_out(copier: &mut Copier, path: &FastPath, plan: &Plan, repeats: Valu
                 path.require_separation(copier, separation, lanes, inner_repeats);
             }
         }
+    }
+}
+
+/// Requires that a place is within its array in all iterations but the last, which vectors then leave alone.
+fn stay_within(copier: &mut Copier, path: &FastPath, place: &Place, length: i64, repeats: Value) {
+    let first = copier.expand_index(&place.access.index, place.access.index_type, &[]);
+    let writer = copier.writer();
+    let steps = writer.binary(Op::Sub, Type::I64, repeats, Value::ONE);
+    let distance = writer.binary(Op::Mul, Type::I64, steps, Value::small(place.stride as i32));
+    for index in [first, writer.binary(Op::Add, Type::I64, first, distance)] {
+        path.require_constant(copier, index, Cond::Below, length.min(place.access.index_type.max()));
     }
 }
 

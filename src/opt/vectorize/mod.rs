@@ -9,27 +9,33 @@
 //! | Step | File |
 //! |---|---|
 //! | Decide whether a loop can be vectorised | [`plan`] |
+//! | Find its count, its side exits and the roles of its phis | [`nest`], [`roles`] |
 //! | Tell the values that differ by lane from those that do not | [`shapes`] |
 //! | Group the accesses, and find what must be tested at run time | [`places`], [`hazards`] |
 //! | Decide whether it pays | [`cost`] |
-//! | Write the tests, the vector loops and the reductions behind them | [`skeleton`] |
-//! | Write one step, with masks for branches (Allen and others, 1983) | [`step`], [`masks`] |
+//! | Write the tests, and the vector loops with the reductions behind them | [`skeleton`], [`stage`] |
+//! | Write one step, with masks for branches (Allen and others, 1983) | [`step`], [`control`], [`masks`] |
 //! | Write its loads and stores | [`memory`], [`shuffles`] |
 //! | Write its arithmetic with what AVX2 has | [`arithmetic`] |
 //!
 //! It is safe because the original loop stays, and takes over at the start of any step that it must see for itself:
-//! one in which a check would fail, or a number is too wide to divide. Such a step has stored nothing by then.
+//! one in which a check would fail, a number is too wide to divide, a search ends, or something rare happens. Such a
+//! step *bails out*, and has stored nothing by then.
 
 mod arithmetic;
+mod control;
 mod cost;
 mod hazards;
 mod masks;
 mod memory;
+mod nest;
 mod places;
 mod plan;
+mod roles;
 mod shapes;
 mod shuffles;
 mod skeleton;
+mod stage;
 mod step;
 
 use self::plan::Plan;
@@ -49,13 +55,14 @@ pub fn outer_loops(function: &Function, facts: &Facts, rewriter: &mut Rewriter) 
 }
 
 fn run(function: &Function, facts: &Facts, rewriter: &mut Rewriter, is_wanted: impl Fn(LoopId) -> bool) -> bool {
-    let is_candidate = |id| is_wanted(id) && plan::is_candidate(function, id);
-    if !function.loop_ids().any(is_candidate) {
+    let flows: Vec<_> =
+        function.loop_ids().map(|id| is_wanted(id).then(|| plan::candidate(function, id)).flatten()).collect();
+    if flows.iter().all(Option::is_none) {
         return false;
     }
     let (writes, dominators) = (facts.effects.loop_writes(function), Dominators::new(function));
-    let plan = |id| is_candidate(id).then(|| Plan::new(function, id, writes[id.0 as usize], &dominators)).flatten();
-    let plans: Vec<_> = function.loop_ids().map(plan).collect();
+    let plan = |(flow, writes): (Option<_>, _)| Plan::new(function, facts, flow?, writes, &dominators);
+    let plans: Vec<_> = flows.into_iter().zip(writes).map(plan).collect();
     plans.iter().any(Option::is_some) && {
         let live_outs = LoopClosedSsa::new(function);
         rewriter.rewrite(function, &mut Vectorizer { plans, live_outs, assumes_avx2: facts.assumes_avx2 })
@@ -73,8 +80,11 @@ impl Changes for Vectorizer<'_> {
     fn whole_loop(&mut self, copier: &mut Copier, id: LoopId) {
         match self.plans[id.0 as usize].take().filter(|plan| copier.can_afford(id, GROWTH * (plan.factor as usize + 1)))
         {
-            Some(plan) => skeleton::write(copier, &plan, &self.live_outs, self.assumes_avx2),
-            None => copier.repeat(self, id),
+            Some(plan) if !plan.is_speculative => skeleton::write(copier, &plan, &self.live_outs, self.assumes_avx2),
+            Some(plan) if copier.writer().is_reachable() && self.live_outs.allow_copies(copier, id) => {
+                skeleton::write_speculative(copier, &plan, self.assumes_avx2)
+            }
+            _ => copier.repeat(self, id),
         }
     }
 }

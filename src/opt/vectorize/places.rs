@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::plan::Nest;
+use super::nest::Nest;
 use super::shapes::{Shape, Shapes};
 use crate::ir::{LoopId, Op, Safety, Value};
+use crate::opt::analysis::Facts;
 use crate::opt::analysis::dependence::Access;
 use crate::opt::analysis::evolution::Evolution;
 
@@ -18,6 +19,8 @@ pub struct Place {
     pub stride: i64,
     /// Whether all lanes may touch it, whatever their masks.
     pub is_covered: bool,
+    /// The length of its array, if it is covered only because a test in front of the loop keeps it within that.
+    pub tested_length: Option<i64>,
     pub first_store: Option<Value>,
     pub last_load: Option<Value>,
     /// Places with a stride above 1 that lie side by side have one group, and each is a member of it.
@@ -39,9 +42,15 @@ pub struct Places {
 
 impl Places {
     /// Fails if an access needs a gather or a scatter, or might fault in a lane that does not run it.
-    pub fn new(evolution: &mut Evolution, nest: &Nest, shapes: &Shapes) -> Option<Self> {
+    pub fn new(
+        evolution: &mut Evolution,
+        facts: &Facts,
+        nest: &Nest,
+        shapes: &Shapes,
+        is_speculative: bool,
+    ) -> Option<Self> {
         let (function, invariants) = (evolution.function, evolution.invariants.clone());
-        let values = nest.values(function).filter(|&(_, value)| !invariants.contains(value));
+        let values = nest.values().filter(|&(_, value)| !invariants.contains(value));
         let has_checks = values.clone().any(|(_, value)| function[value].op == Op::Check);
         let mut places = Self { all: Vec::new(), of_access: FxHashMap::default() };
         for (block, value) in values.filter(|&(_, value)| matches!(function[value].op, Op::Load | Op::Store)) {
@@ -54,8 +63,12 @@ impl Places {
                 }
                 _ => return None,
             };
-            let is_safe =
-                nest.is_unmasked(function, block) || (stride == 0 && function[value].safety() == Safety::Anywhere);
+            let is_safe = match stride {
+                0 => nest.is_unmasked(block) || function[value].safety() == Safety::Anywhere,
+                // The later lanes may turn out never to get here.
+                _ if is_speculative => nest.is_inevitable(block) && access.linear(evolution).is_some(),
+                _ => nest.is_unmasked(block),
+            };
             let is_same =
                 |known: &Place| known.in_loop == in_loop && known.access.constant_distance_to(&access) == Some(0);
             let number = places.all.iter().position(is_same).unwrap_or(places.all.len());
@@ -65,6 +78,7 @@ impl Places {
                     access,
                     stride,
                     is_covered,
+                    tested_length: None,
                     first_store: None,
                     last_load: None,
                     group,
@@ -82,11 +96,14 @@ impl Places {
             }
             places.of_access.insert(value, number);
         }
-        let is_possible = |place: &Place| match place.stride {
-            1 | -1 => true,
-            0 => place.is_covered,
-            _ => place.is_covered && !has_checks && !nest.has_inner_loops(),
-        };
+        for place in places.all.iter_mut().filter(|place| !place.is_covered && (is_speculative || place.stride == 0)) {
+            let bytes =
+                place.access.linear(evolution).and_then(|_| facts.object_bytes(function, place.access.memory.base))?;
+            (place.is_covered, place.tested_length) =
+                (true, Some((bytes / u64::from(place.access.element.bytes())) as i64));
+        }
+        let can_group = !has_checks && !is_speculative && !nest.has_inner_loops() && nest.ends_at_latch();
+        let is_possible = |place: &Place| place.stride <= 1 || (place.is_covered && can_group);
         places.all.iter().all(is_possible).then(|| places.grouped())
     }
 

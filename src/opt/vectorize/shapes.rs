@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::plan::Nest;
-use crate::ir::{Function, LoopId, Op, Value};
+use super::nest::Nest;
+use super::roles::{Role, choices, hands_on};
+use crate::ir::{LoopId, Op, Value};
 use crate::opt::analysis::effects::is_harmless;
 use crate::opt::analysis::evolution::{Evolution, Factor, Polynomial};
-use crate::opt::analysis::reductions::Reduction;
 
 /// Wider strides would load more than they use.
 pub const WIDEST_STRIDE: i64 = 4;
@@ -28,18 +28,21 @@ pub struct Shapes {
 }
 
 impl Shapes {
-    pub fn new(evolution: &Evolution, nest: &Nest, reductions: &[Reduction]) -> Self {
+    pub fn new(evolution: &Evolution, nest: &Nest, phis: &[(Value, Role)]) -> Self {
         let (function, around) = (evolution.function, &evolution.function[evolution.id]);
         let (start, count) = (around.start as usize, around.insts().len());
         let mut all = Self { start, shapes: vec![Shape::Uniform; count], is_widened: vec![false; count] };
         let mut has_changed = true;
         while std::mem::take(&mut has_changed) {
-            for (block, value) in nest.values(function).filter(|&(_, value)| !evolution.invariants.contains(value)) {
+            for (block, value) in nest.values().filter(|&(_, value)| !evolution.invariants.contains(value)) {
                 let (inst, mut of_operands) = (&function[value], Shape::Uniform);
                 function.for_each_operand(inst, |operand| of_operands = of_operands.max(all.of(operand)));
                 let shape = match inst.op {
-                    Op::Phi if reductions.iter().any(|reduction| reduction.phi == value) => Shape::Varying,
-                    Op::Phi if block == around.header => Shape::Stepping,
+                    Op::Phi if block == around.header => match phis.iter().find(|&&(phi, _)| phi == value) {
+                        Some((_, Role::Induction(_))) => Shape::Stepping,
+                        Some((_, Role::Steady)) => Shape::Uniform,
+                        _ => Shape::Varying,
+                    },
                     Op::Phi if function.loop_at(block).is_some() => of_operands,
                     Op::Phi => Shape::Varying,
                     Op::Check => Shape::Uniform,
@@ -75,25 +78,25 @@ impl Shapes {
         stride.filter(|_| index.degree(id) <= 1 && index.factors().all(is_uniform))
     }
 
-    /// Marks what the stores, the reductions, the masks and the checks take as vectors.
-    pub fn find_widened(
-        &mut self,
-        function: &Function,
-        nest: &Nest,
-        reductions: &[Reduction],
-        sweeping: &FxHashMap<Value, i64>,
-    ) {
-        let mut wanted: Vec<_> = reductions.iter().map(|reduction| function.phi_input(reduction.phi, 1)).collect();
-        for (block, value) in nest.values(function) {
+    /// Marks what the phis, the stores, the masks and the checks take as vectors.
+    pub fn find_widened(&mut self, nest: &Nest, phis: &[(Value, Role)], sweeping: &FxHashMap<Value, i64>) {
+        let (function, mut wanted) = (nest.function, Vec::new());
+        for &(phi, ref role) in phis {
+            match role {
+                Role::Induction(_) => {}
+                Role::Reduction(_) | Role::Delay => wanted.push(function.phi_input(phi, 1)),
+                Role::Steady => tests_that_change(nest, phi, function.phi_input(phi, 1), &mut wanted),
+            }
+        }
+        for (block, value) in nest.values() {
             let inst = &function[value];
             match inst.op {
                 Op::Store => wanted.push(inst.stored()),
-                Op::Branch if !nest.ends_iteration(function, block) => wanted.extend(inst.pair()),
+                Op::Branch if !nest.is_counting(block) => wanted.extend(inst.pair()),
                 Op::Check if !sweeping.contains_key(&value) => wanted.extend(inst.pair()),
                 _ => {}
             }
         }
-        let header = nest.values(function).next().map(|(header, _)| function[header].insts()).unwrap_or_default();
         while let Some(value) = wanted.pop() {
             if self.of(value) == Shape::Uniform
                 || std::mem::replace(&mut self.is_widened[value.index() - self.start], true)
@@ -101,9 +104,17 @@ impl Shapes {
                 continue;
             }
             let inst = &function[value];
-            if inst.op != Op::Load && !(inst.op == Op::Phi && header.contains(&value.index())) {
+            if inst.op != Op::Load && !phis.iter().any(|&(phi, _)| phi == value) {
                 function.for_each_operand(inst, |operand| wanted.push(operand));
             }
         }
+    }
+}
+
+/// Adds the operands of the selects that decide whether `value` is still `phi`.
+fn tests_that_change(nest: &Nest, phi: Value, value: Value, operands: &mut Vec<Value>) {
+    if value != phi && hands_on(nest, phi, value) {
+        operands.extend(nest.function.defined_by(value, Op::Select).into_iter().flat_map(|select| select.pair()));
+        choices(nest, phi, value).into_iter().for_each(|choice| tests_that_change(nest, phi, choice, operands));
     }
 }

@@ -1,4 +1,4 @@
-//! Moves elements between lanes: reverses vectors, takes interleaved members apart and together, and reduces.
+//! Moves elements between lanes: reverses and delays vectors, takes interleaved members apart and together, and reduces.
 //!
 //! Everything is done on 32-bit slots, two of which make a wide lane.
 
@@ -37,6 +37,20 @@ fn merge(writer: &mut Writer, ty: Type, vectors: &[Value], choice: impl Fn(usize
 
 pub fn reverse(writer: &mut Writer, ty: Type, vector: Value) -> Value {
     permute(writer, ty, vector, |lane| ty.lanes() as usize - 1 - lane)
+}
+
+/// Moves each lane up by one, and the last to the first.
+pub fn rotate(writer: &mut Writer, ty: Type, vector: Value) -> Value {
+    permute(writer, ty, vector, |lane| (lane + ty.lanes() as usize - 1) % ty.lanes() as usize)
+}
+
+/// Moves each lane of `parts` up by one, and takes the first from `before`.
+pub fn delay(writer: &mut Writer, ty: Type, mut before: Value, parts: &[Value]) -> Parts {
+    let delayed = |&part: &Value| {
+        let rotated = rotate(writer, ty, part);
+        merge(writer, ty, &[rotated, std::mem::replace(&mut before, rotated)], |lane| (lane == 0).into())
+    };
+    parts.iter().map(delayed).collect()
 }
 
 /// One member of each group, from as many vectors as a group has members.

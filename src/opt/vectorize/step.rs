@@ -1,4 +1,4 @@
-//! Writes one step of a vector loop: the body of the original for all lanes at once, with masks in place of branches.
+//! Writes one step of a vector loop: the body of the original for all lanes at once.
 //!
 //! The copier holds the uniform values and the first lanes of the stepping ones. The vectors are kept here.
 
@@ -8,9 +8,10 @@ use super::arithmetic::{self, SPECULATED_BITS};
 use super::masks::{Mask, Parts, resize, zip_with};
 use super::memory::Memories;
 use super::plan::Plan;
+use super::roles::Role;
 use super::shapes::Shape;
+use super::shuffles;
 use crate::ir::{BlockId, Cond, Flags, Function, Inst, Label, LoopId, Op, Test, Type, Value};
-use crate::opt::analysis::conditions::edge_test;
 use crate::opt::analysis::reductions::extremum;
 use crate::opt::rewrite::Copier;
 
@@ -21,9 +22,9 @@ pub struct Step<'a, 'b> {
     /// The widened values, and the invariants that have been splatted.
     pub vectors: FxHashMap<Value, Parts>,
     /// Where to go if the original loop must do this step, and with what.
-    bail_out: (Label, Vec<(Type, Value)>),
-    /// Which of the lanes that run the first block run the second, which it dominates.
-    masks: FxHashMap<(BlockId, BlockId), Mask>,
+    pub bail_out: (Label, Vec<(Type, Value)>),
+    /// By a block and one that it dominates.
+    pub masks: FxHashMap<(BlockId, BlockId), Mask>,
     pub memories: Memories,
 }
 
@@ -42,7 +43,7 @@ impl<'a, 'b> Step<'a, 'b> {
         step.vectors
     }
 
-    fn function(&self) -> &'b Function {
+    pub fn function(&self) -> &'b Function {
         self.copier.source
     }
 
@@ -59,18 +60,19 @@ impl<'a, 'b> Step<'a, 'b> {
     }
 
     fn iteration(&mut self, id: LoopId) {
-        let (function, last) = (self.function(), self.plan.nest.flow(id).exits[0].block);
-        let mut block = function[id].header;
-        while block <= last {
-            match function.loop_at(block).filter(|&inner| inner != id) {
-                Some(inner) => {
-                    self.inner_loop(inner);
-                    block = function[inner].latch;
-                }
+        let (function, plan) = (self.function(), self.plan);
+        for block in plan.nest.flow(id).blocks() {
+            match function.loop_at(block).filter(|&inner| function[inner].parent == Some(id)) {
+                Some(inner) => self.inner_loop(inner),
+                None if function[block].in_loop != Some(id) => {}
                 None => function[block].insts().for_each(|at| self.inst(id, block, Value::of(at))),
             }
-            block = block.next();
+            if let Some(exit) = plan.nest.side_exit(block) {
+                let leaves = self.test(exit.staying_test(function).negated());
+                self.bail_out_if(block, leaves);
+            }
         }
+        self.keep_steady(plan.steady_phis());
         self.flush_stores();
     }
 
@@ -130,67 +132,24 @@ impl<'a, 'b> Step<'a, 'b> {
                 Op::Load => self.load(block, value),
                 _ => self.arithmetic(block, inst),
             };
+            self.delay(value, &parts);
             self.vectors.insert(value, parts);
         }
     }
 
-    /// The lanes that run `block`.
-    pub fn mask(&mut self, block: BlockId) -> Mask {
+    /// Gives each phi that lags one iteration behind `value` its lanes, now that they are known.
+    fn delay(&mut self, value: Value, parts: &[Value]) {
         let function = self.function();
-        function[block].in_loop.map_or(Mask::All, |id| self.mask_from(function[id].header, block))
-    }
-
-    fn mask_from(&mut self, from: BlockId, block: BlockId) -> Mask {
-        let (function, nest) = (self.function(), &self.plan.nest);
-        if from == block || nest.is_unmasked(function, block) {
-            return Mask::All;
+        for &(phi, _) in self
+            .plan
+            .phis
+            .iter()
+            .filter(|(phi, role)| matches!(role, Role::Delay) && function.phi_input(*phi, 1) == value)
+        {
+            let delayed =
+                shuffles::delay(self.copier.writer(), function[phi].ty.vector(), self.vectors[&phi][0], parts);
+            self.vectors.insert(phi, delayed);
         }
-        if let Some(known) = self.masks.get(&(from, block)) {
-            return known.clone();
-        }
-        let fork = nest.dominators.parent(block);
-        let mut between = (fork.0..block.0).map(BlockId).filter(|&other| nest.dominators.dominates(fork, other));
-        let mask = if between.all(|other| {
-            function[other].edges().iter().all(|edge| edge.to <= block && nest.dominators.dominates(fork, edge.to))
-        }) {
-            self.mask_from(from, fork)
-        } else {
-            let ways: Vec<_> =
-                function.predecessors(block).iter().map(|&before| self.edge_mask(from, before, block)).collect();
-            ways.into_iter().reduce(|a, b| a.or(self.copier.writer(), b)).unwrap_or(Mask::All)
-        };
-        self.masks.insert((from, block), mask.clone());
-        mask
-    }
-
-    fn edge_mask(&mut self, from: BlockId, before: BlockId, block: BlockId) -> Mask {
-        let reached = self.mask_from(from, before);
-        let taken = edge_test(self.function(), before, block).map_or(Mask::All, |test| self.test(test));
-        reached.and(self.copier.writer(), taken)
-    }
-
-    fn test(&mut self, Test { cond, ty, a, b }: Test) -> Mask {
-        let (a, b, mut is_negated) = (self.vector(a, ty), self.vector(b, ty), false);
-        let parts = zip_with(&a, &b, |a, b| {
-            let part;
-            (part, is_negated) = arithmetic::compare(self.copier.writer(), cond, ty.vector(), [a, b]);
-            part
-        });
-        Mask::Lanes { ty: ty.vector(), parts, is_negated }
-    }
-
-    /// A phi blends each input that differs from the most common one into that.
-    fn join(&mut self, block: BlockId, phi: Value) -> Parts {
-        let (function, fork) = (self.function(), self.plan.nest.dominators.parent(block));
-        let (ty, inputs) = (function[phi].ty, function.list(&function[phi]));
-        let rank = |&input: &Value| (inputs.iter().filter(|&&other| other == input).count(), std::cmp::Reverse(input));
-        let usual = inputs.iter().copied().max_by_key(rank).unwrap_or(Value::ZERO);
-        let mut result = self.vector(usual, ty);
-        for (&input, &before) in inputs.iter().zip(function.predecessors(block)).filter(|&(&input, _)| input != usual) {
-            let (mask, chosen) = (self.edge_mask(fork, before, block), self.vector(input, ty));
-            result = mask.blend(self.copier.writer(), ty.vector(), &chosen, &result);
-        }
-        result
     }
 
     fn arithmetic(&mut self, block: BlockId, inst: &Inst) -> Parts {
@@ -267,16 +226,6 @@ impl<'a, 'b> Step<'a, 'b> {
         };
         let parts = parts.iter().map(fits).collect();
         self.bail_out_if(block, Mask::Lanes { ty, parts, is_negated: true });
-    }
-
-    fn bail_out_if(&mut self, block: BlockId, fails: Mask) {
-        let runs = self.mask(block);
-        let any = fails.and(self.copier.writer(), runs).any(self.copier.writer());
-        self.require(any.negated());
-    }
-
-    fn require(&mut self, test: Test) {
-        self.copier.rewriter.require(test, self.bail_out.0, &self.bail_out.1);
     }
 }
 

@@ -128,7 +128,7 @@ impl<'a> Evolution<'a> {
         if is_outside {
             depth = depth.min(DEPTH_OUTSIDE);
             // An earlier loop may be copied, and then only those of its values that are used after it are merged.
-            let block = &function.blocks[function.blocks.partition_point(|block| block.end as usize <= value.index())];
+            let block = &function[function.block_of(value)];
             if block.in_loop.is_some_and(|around| !function[around].contains(function[self.id].header)) {
                 return None;
             }
