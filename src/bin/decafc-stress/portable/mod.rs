@@ -3,8 +3,11 @@
 //! The generator only steers toward them. Here each is audited by the evaluator and mended wherever it relies on one of
 //! decafc's own rulings, until nothing is left to mend.
 
+mod checks;
 mod mend;
 mod wording;
+
+use fastrand::Rng;
 
 use crate::dialect::Dialect;
 use crate::disguise::disguise;
@@ -14,12 +17,17 @@ use crate::tree::{Expr, Function, Program, Statement, Type};
 
 /// Mending one place changes the values that reach the next, so it takes a few rounds.
 const MOST_ROUNDS: usize = 12;
+const PERCENT_FAILING_A_CHECK: u8 = 12;
 
 /// The same arguments always give the same program, and [`predict_portable`] always has an answer for it.
 pub fn portable_program(dialect: &'static Dialect, seed: u64, size: u32) -> Program {
     let mut programs =
         drafts(dialect.language, seed, Style { size: size.into(), is_portable: true }).filter_map(mended);
     let mut program = programs.find(|program| predict_portable(program).is_some()).expect("there is no end of drafts");
+    let mut rng = Rng::with_seed(!seed);
+    if rng.u8(..100) < PERCENT_FAILING_A_CHECK {
+        program = checks::failing_a_check(&program, &mut rng).unwrap_or(program);
+    }
     disguise(&mut program, seed);
     program
 }
