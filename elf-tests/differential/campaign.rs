@@ -3,16 +3,20 @@
 use std::ops::{ControlFlow, Range};
 use std::time::{Duration, Instant};
 
+use decafc::Language::{self, *};
+
 use crate::build::Build;
 use crate::build_and_run::{Compiler, build_and_run};
 use crate::case::Case;
-use crate::dialect::DIALECTS;
 use crate::disguise::disguise;
 use crate::failure::{Failure, Kind};
 use crate::generate::{FULL_SIZE, Style, drafts};
 use crate::parallel;
 use crate::shrink::shrink;
 use crate::tree::Program;
+
+/// The seeds take turns among these. Two widths of integer, and structs, reach the most of the optimiser.
+const LANGUAGES: [Language; 11] = [Mit25, Oat, Sfu, Mit25, Mit18, Oat, Mit25, Sfu21, Oat, Mit25, Oat1];
 
 /// Reached only when each attempt is slow, as it is for a program that runs out of time.
 const PATIENCE: Duration = Duration::from_secs(90);
@@ -27,10 +31,14 @@ pub struct Finding {
     pub reproducer: String,
 }
 
-/// Hands `test` the program of a seed. The seeds take turns among the languages.
+pub fn language_of(seed: u64) -> Language {
+    LANGUAGES[seed as usize % LANGUAGES.len()]
+}
+
+/// Hands `test` the program of a seed.
 pub fn with_case<R>(seed: u64, test: impl Fn(&Case) -> R) -> R {
     let style = Style { size: FULL_SIZE.into(), is_portable: false };
-    let mut programs = drafts(DIALECTS[seed as usize % DIALECTS.len()].language, seed, style);
+    let mut programs = drafts(language_of(seed), seed, style);
     let outcome = programs.find_map(|mut program| {
         if seed.is_multiple_of(13) {
             disguise(&mut program, seed);
@@ -57,7 +65,7 @@ pub fn try_seed(seed: u64, compiler: Compiler) -> Option<Finding> {
         build_and_run(compiler, case.source(), &options).and_then(|run| case.compare(&run, &options)).err()
     };
     let (program, build, failure) = with_case(seed, |case| {
-        let mut builds = Build::all_for(seed / DIALECTS.len() as u64).into_iter();
+        let mut builds = Build::all_for(seed / LANGUAGES.len() as u64).into_iter();
         builds.find_map(|build| check(case, build).map(|failure| (case.program.clone(), build, failure)))
     })?;
 

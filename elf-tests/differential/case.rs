@@ -25,6 +25,8 @@ struct Expectation<'c> {
     status: u8,
     /// If there is a run-time error, the statement that it names, where that is settled.
     error: Option<Option<&'c Statement>>,
+    /// The numbers with which its message must begin.
+    values: &'c [i64],
 }
 
 impl<'p> Case<'p> {
@@ -53,8 +55,14 @@ impl<'p> Case<'p> {
                 stdout: &stdout[..stop.printed],
                 status: dialect.error_status,
                 error: Some(stop.statement),
+                values: &[],
             },
-            None => Expectation { stdout, status: *status, error: error.map(|error| error.statement) },
+            None => Expectation {
+                stdout,
+                status: *status,
+                error: error.as_ref().map(|error| error.statement),
+                values: error.as_ref().map_or(&[], |error| &error.values),
+            },
         }
     }
 
@@ -69,11 +77,15 @@ impl<'p> Case<'p> {
             None => format!("{file_name}:"),
         });
         let is_right_error = match &error_start {
-            Some(start) => message.starts_with(start) && message.contains(ERROR_MARKER) && message.lines().count() == 1,
+            Some(start) => {
+                message.starts_with(start) && gives_values(message, expected.values) && message.lines().count() == 1
+            }
             None => message.is_empty(),
         };
         if !is_right_error {
-            let expected = error_start.map_or("no error".into(), |start| format!("an error at {start}"));
+            let values = expected.values;
+            let expected =
+                error_start.map_or("no error".into(), |start| format!("an error at {start} with {values:?}"));
             return Err(Failure::new(Kind::WrongError, format!("expected {expected} but got {message:?}")));
         }
         if stdout != expected.stdout {
@@ -98,6 +110,12 @@ impl<'p> Case<'p> {
         let comment = |text| if dialect.has_references { format!("/* {text} */\n") } else { format!("// {text}\n") };
         self.source.clone() + "\n" + &[flags].into_iter().chain(output).chain(status).map(comment).collect::<String>()
     }
+}
+
+fn gives_values(message: &str, values: &[i64]) -> bool {
+    message.split_once(ERROR_MARKER).is_some_and(|(_, text)| {
+        Vec::from_iter(text.split_whitespace().filter_map(|word| word.parse::<i64>().ok())).starts_with(values)
+    })
 }
 
 fn first_difference(expected: &str, actual: &str) -> String {

@@ -2,11 +2,11 @@
 
 use std::os::unix::process::ExitStatusExt;
 
-use decafc::{Options, Output};
+use decafc::{Language, Options, Output};
 use libtest_mimic::Trial;
 
 use crate::build_and_run::{Compiler, build_and_run, decafc};
-use crate::campaign::{try_seed, with_case};
+use crate::campaign::{language_of, try_seed, with_case};
 use crate::dialect::DIALECTS;
 use crate::failure::Kind;
 
@@ -75,9 +75,9 @@ pub fn trials() -> Vec<Trial> {
         trial("a_modest_share_of_programs_fail_a_check".into(), a_modest_share_fail_a_check),
         trial("an_endless_program_is_stopped".into(), an_endless_program_is_stopped),
     ];
-    for (first_seed, fault) in (0..).zip(FAULTS) {
-        let name = format!("catches_{}_in_{}", fault.name, DIALECTS[first_seed as usize].name);
-        trials.push(trial(name, move || is_caught_and_shrunk(&fault, first_seed)));
+    for (dialect, fault) in DIALECTS.into_iter().zip(FAULTS) {
+        let name = format!("catches_{}_in_{}", fault.name, dialect.name);
+        trials.push(trial(name, move || is_caught_and_shrunk(&fault, dialect.language)));
     }
     trials
 }
@@ -89,8 +89,8 @@ fn trial(name: String, test: impl FnOnce() + Send + 'static) -> Trial {
     })
 }
 
-fn is_caught_and_shrunk(fault: &PlantedFault, first_seed: u64) {
-    let mut seeds = (first_seed..1000).step_by(DIALECTS.len());
+fn is_caught_and_shrunk(fault: &PlantedFault, language: Language) {
+    let mut seeds = (0..3000).filter(|seed| language_of(*seed) == language);
     let finding = seeds.find_map(|seed| try_seed(seed, fault.compiler)).expect("the fault is caught");
     assert!((fault.is_expected)(&finding.failure.kind), "{:?}: {}", finding.failure.kind, finding.failure.detail);
     assert!(finding.reproducer.contains(fault.trigger), "{}", finding.reproducer);

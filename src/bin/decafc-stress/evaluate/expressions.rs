@@ -96,12 +96,12 @@ impl<'p> Machine<'p> {
             (Form::Field(field), [owner]) => Ok(self.value(owner)?.addresses().start + field),
             (Form::Element, [array, index]) => {
                 let start = self.memory.mark();
-                let mut addresses = self.value(array)?.addresses();
+                let addresses = self.value(array)?.addresses();
                 let middle = self.memory.mark();
-                let index = usize::try_from(self.integer(index)?).ok();
+                let index = self.integer(index)?;
                 self.note_order(&[start, middle]);
-                index.and_then(|index| addresses.nth(index)).ok_or_else(|| {
-                    let error = self.failed_check(Ruling::IndexCheck, place);
+                usize::try_from(index).ok().and_then(|index| addresses.clone().nth(index)).ok_or_else(|| {
+                    let error = self.failed_check(Ruling::IndexCheck, place, &[index, addresses.len() as i64]);
                     if self.program.dialect.always_checks_indices || self.program.bounds_checks {
                         error
                     } else {
@@ -154,7 +154,8 @@ impl<'p> Machine<'p> {
     }
 
     fn length(&mut self, length: &'p Expr) -> Step<'p, usize> {
-        usize::try_from(self.integer(length)?).map_err(|_| self.failed_check(Ruling::LengthCheck, length))
+        let value = self.integer(length)?;
+        usize::try_from(value).map_err(|_| self.failed_check(Ruling::LengthCheck, length, &[value]))
     }
 
     /// Evaluates from left to right. Unless that order `is_guaranteed`, notes whether it mattered.

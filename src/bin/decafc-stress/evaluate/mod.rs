@@ -29,12 +29,14 @@ pub struct Prediction<'p> {
     pub error: Option<RuntimeError<'p>>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
+#[allow(dead_code, reason = "only the differential tests look at the message")]
 pub struct RuntimeError<'p> {
     status: u8,
     /// The statement whose line the message names, where the languages' rules settle that.
-    #[allow(dead_code, reason = "only the differential tests use it")]
     pub statement: Option<&'p Statement>,
+    /// The numbers that the message gives, in order.
+    pub values: Vec<i64>,
 }
 
 /// All that was seen of a run.
@@ -82,7 +84,7 @@ pub fn evaluate(program: &Program, watch: Watch) -> Evaluation<'_> {
     let ending = match machine.run() {
         Ok(Value::Integer(result)) => Some((result as u8, None)),
         Ok(_) => Some((0, None)),
-        Err(Stop::Error(error)) => Some((error.status, Some(error))),
+        Err(Stop::Error(error)) => Some((error.status, Some(*error))),
         Err(Stop::Unfit) => None,
     };
     let Machine { stdout, reliances, trace, .. } = machine;
@@ -90,7 +92,7 @@ pub fn evaluate(program: &Program, watch: Watch) -> Evaluation<'_> {
 }
 
 enum Stop<'p> {
-    Error(RuntimeError<'p>),
+    Error(Box<RuntimeError<'p>>),
     Unfit,
 }
 

@@ -39,7 +39,7 @@ impl<'p> Machine<'p> {
 
     fn divide(&mut self, operator: Operator, site: &'p Expr, dividend: i64, divisor: i64) -> Step<'p, i64> {
         if divisor == 0 {
-            return Err(self.failed_check(Ruling::DivisorCheck, site));
+            return Err(self.failed_check(Ruling::DivisorCheck, site, &[]));
         }
         if divisor == -1 && dividend == site.ty.smallest() {
             self.rely(Ruling::DivisionOverflow, Some(site));

@@ -55,9 +55,11 @@ impl<'p> Machine<'p> {
         }
     }
 
-    pub(super) fn failed_check(&mut self, ruling: Ruling, expr: &'p Expr) -> Stop<'p> {
+    #[cold]
+    pub(super) fn failed_check(&mut self, ruling: Ruling, expr: &'p Expr, values: &[i64]) -> Stop<'p> {
         self.rely(ruling, Some(expr));
-        Stop::Error(RuntimeError { status: self.program.dialect.error_status, statement: self.statement })
+        let (status, statement) = (self.program.dialect.error_status, self.statement);
+        Stop::Error(Box::new(RuntimeError { status, statement, values: values.into() }))
     }
 
     /// `marks` are the moments at which operands began that another compiler may evaluate in any order.

@@ -39,7 +39,9 @@ impl<'p> Machine<'p> {
         match (flow, &function.result, self.program.dialect.falling_off) {
             (Flow::Return(value), ..) => Ok(value),
             (_, Type::Void, _) => Ok(Value::Undefined),
-            (_, _, FallingOff::Fails(status)) => Err(Stop::Error(RuntimeError { status, statement: None })),
+            (_, _, FallingOff::Fails(status)) => {
+                Err(Stop::Error(Box::new(RuntimeError { status, statement: None, values: Vec::new() })))
+            }
             (_, result, _) => {
                 self.rely(Ruling::DefaultResult, None);
                 Ok(Value::Integer((*result == Type::Bool).into()))
