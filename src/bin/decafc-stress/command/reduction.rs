@@ -65,6 +65,8 @@ impl Rerun<'_> {
     fn is_worth_a_run(&self, case: &Case) -> bool {
         let (Some(new), Some(old)) = (&case.behaviour, &self.original.case.behaviour) else { return true };
         match self.original.kind {
+            // That would only distract from the fault.
+            _ if new.ends_in_error && !old.ends_in_error => false,
             Kind::MissedCheck => new.ends_in_error,
             // A program that should print nothing seldom prints something.
             Kind::WrongOutput => !new.stdout.is_empty() || old.stdout.is_empty(),

@@ -88,9 +88,9 @@ impl Subject {
             129..=159 if !is_right_output || expected.status == 0 || expected.ends_in_error => {
                 Kind::Signal(status - 128)
             }
+            _ if expected.ends_in_error && is_right_output => Kind::MissedCheck,
             1.. if outcome.stdout.is_empty() && !outcome.stderr.is_empty() => Kind::Error(status),
             _ if !is_right_output => Kind::WrongOutput,
-            _ if expected.ends_in_error => Kind::MissedCheck,
             _ => Kind::WrongStatus,
         })
     }

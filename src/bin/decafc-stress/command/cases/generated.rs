@@ -21,7 +21,7 @@ pub struct Generated {
 
 impl Generated {
     pub fn trivial_case(dialect: &'static Dialect) -> Case {
-        case_of(&trivial_program(dialect)).expect("the trivial program is portable")
+        case_of(&trivial_program(dialect), "trivial").expect("the trivial program is portable")
     }
 
     /// Does not depend on the count, so a longer run repeats a shorter one first.
@@ -43,11 +43,11 @@ impl Cases for Generated {
     }
 
     fn prepare(&self, number: u64) -> io::Result<Prepared> {
-        Ok(Ok(case_of(&self.program(number)).expect("a generated program is portable")))
+        Ok(Ok(case_of(&self.program(number), &stem(number)).expect("a generated program is portable")))
     }
 
     fn shrink(&self, number: u64, judge: &mut dyn Judge) -> String {
-        constructs(&shrink_with(self.program(number), judge, case_of))
+        constructs(&shrink_with(self.program(number), judge, |program| case_of(program, &stem(number))))
     }
 }
 
@@ -61,18 +61,20 @@ pub(super) fn shrink_with(
     shrink(program, || judge.borrow().has_patience(), still_fails)
 }
 
-pub(super) fn file_name(dialect: &Dialect) -> String {
-    format!("program.{}", dialect.extension)
+/// No two that run at once share it, since some compilers put files named after the source in one folder.
+pub(super) fn stem(number: u64) -> String {
+    format!("program{}", number + 1)
 }
 
-fn case_of(program: &Program) -> Option<Case> {
+fn case_of(program: &Program, stem: &str) -> Option<Case> {
     let prediction = predict_portable(program)?;
     let behaviour = Behaviour {
         stdout: prediction.stdout.into(),
         status: prediction.status.into(),
         ends_in_error: prediction.error.is_some(),
     };
-    Some(Case { behaviour: Some(behaviour), ..Case::new(file_name(program.dialect), print::list(program, None).text) })
+    let file_name = format!("{stem}.{}", program.dialect.extension);
+    Some(Case { behaviour: Some(behaviour), ..Case::new(file_name, print::list(program, None).text) })
 }
 
 /// What a program is made of, leaving aside its names, its numbers and its plumbing.

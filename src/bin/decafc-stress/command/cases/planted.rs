@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::generated::{file_name, shrink_with};
+use super::generated::{shrink_with, stem};
 use super::{Case, Cases, Generated, Judge, Prepared};
 use crate::faults::{Fault, Version, faults_of};
 use crate::portable::trivial_program;
@@ -39,7 +39,8 @@ impl Planted {
     fn case(&self, number: u64, (fault, version): (Fault, Version), host: &Program) -> Option<Case> {
         let source = fault.plant(version, host, fastrand::Rng::with_seed(self.plain.seed_of(number)).u64(..))?;
         let rule = format!("{}: {}", fault.rule.name, fault.rule.text);
-        let mut case = Case { topic: Some(fault.rule.name.into()), ..Case::new(file_name(host.dialect), source) };
+        let file_name = format!("{}.{}", stem(number), host.dialect.extension);
+        let mut case = Case { topic: Some(fault.rule.name.into()), ..Case::new(file_name, source) };
         match version {
             Version::Faulty => case.broken_rule = Some(rule),
             Version::Twin => case.kept_rule = Some(rule),
