@@ -57,6 +57,7 @@ const SHAPES: &[(i64, Shape)] = &[
     (26, objects::objects),
     (18, garbage::garbage),
     (5, recursion::any),
+    (4, recursion::overlapping_calls),
     (3, helpers::invariant_call),
     (3, helpers::constant_arguments),
     (6, idioms::any),

@@ -49,7 +49,7 @@ pub fn grid_walk(kernel: &mut Kernel) -> Option<()> {
     level(kernel, &outer, margin, None, |kernel, outer| {
         let subtotal = (!is_perfect).then(|| kernel.temporary(Expr::constant(&lane, kernel.dice.pick(&[0, 0, 7]))));
         let mut totals = None;
-        level(kernel, &inner, margin, Some(&outer), |kernel, inner| {
+        let mut pass = |kernel: &mut Kernel, inner: Axis| {
             let streams = Stream::several(kernel, &lane, |kernel, ty, is_written| {
                 let is_across = by_columns != kernel.dice.percent(15);
                 let (row, column) = if is_across { (&inner, &outer) } else { (&outer, &inner) };
@@ -68,7 +68,10 @@ pub fn grid_walk(kernel: &mut Kernel) -> Option<()> {
             if is_perfect || kernel.dice.percent(40) {
                 sweep.statements(kernel, kernel.dice.pick(&[1, 1, 3]));
             }
-        });
+        };
+        for _ in 0..if !is_perfect && kernel.dice.percent(30) { 2 } else { 1 } {
+            level(kernel, &inner, margin, Some(&outer), &mut pass);
+        }
         let subtotal = subtotal?;
         // If the inner loop reads these totals, it sees the earlier ones.
         let total = totals.unwrap_or_else(|| outer.stream(kernel, &lane, true)).cell(kernel, true);

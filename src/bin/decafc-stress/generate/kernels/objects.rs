@@ -15,6 +15,8 @@ struct Objects {
     total: Expr,
     /// The chance, in percent, that an index is no constant, which keeps an array in memory.
     variability: i64,
+    /// Whether objects keep their first values, so that copies of them would do as well.
+    are_frozen: bool,
 }
 
 type Step = fn(&mut Kernel, &mut Objects) -> Option<()>;
@@ -44,9 +46,10 @@ pub fn objects(kernel: &mut Kernel) -> Option<()> {
         None => Type::array(Type::I64, kernel.dice.pick(&[1, 2, 2, 3, 4, 8, 17, 70])),
     };
     let (total, limit) = (kernel.accumulator(&Type::I64), kernel.extent(0, 9).expr);
+    let are_frozen = kernel.dice.percent(25);
     let variability = kernel.dice.pick(&[0, 0, 25]);
     let mut objects =
-        Objects { ty, names: Vec::new(), keepers: Vec::new(), counter: limit.clone(), total, variability };
+        Objects { ty, names: Vec::new(), keepers: Vec::new(), counter: limit.clone(), total, variability, are_frozen };
     for _ in 0..kernel.dice.among(0..=2) {
         let first = objects.fresh(kernel);
         let keeper = match kernel.dice.among(1..=4) {
@@ -145,7 +148,8 @@ fn create(kernel: &mut Kernel, objects: &mut Objects) -> Option<()> {
 }
 
 fn update(kernel: &mut Kernel, objects: &mut Objects) -> Option<()> {
-    kernel.modify(&objects.slot(kernel, &objects.any(kernel)), Add, objects.number(kernel))
+    let place = if objects.are_frozen { objects.total.clone() } else { objects.slot(kernel, &objects.any(kernel)) };
+    kernel.modify(&place, Add, objects.number(kernel))
 }
 
 fn alias(kernel: &mut Kernel, objects: &mut Objects) -> Option<()> {

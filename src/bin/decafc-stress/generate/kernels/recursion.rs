@@ -134,3 +134,50 @@ fn modes(kernel: &mut Kernel, ty: &Type) -> Option<(Expr, i64)> {
     });
     Some((callee, 7))
 }
+
+/// A tree of calls that meet the same arguments again, or ones that differ only in high bits, or never the same.
+/// What it reads changes between one outermost call and the next.
+pub fn overlapping_calls(kernel: &mut Kernel) -> Option<()> {
+    let (int, ty) = (kernel.int(), kernel.scalar_type());
+    let mut types = vec![int.clone()];
+    types.extend((0..kernel.dice.pick(&[0, 1, 1, 2, 3, 5, 6])).map(|_| kernel.integer_type()));
+    let table = kernel.global_array(&int, 2);
+    let state = match kernel.dice.percent(50) {
+        true => kernel.global(Expr::constant(&int, 0)),
+        false => table.cell(&Expr::constant(&int, 1)),
+    };
+    let (itself, scatters) = (kernel.next_helper(0, &types, &ty), kernel.dice.percent(25));
+    let callee = kernel.helper(&types, &ty, |kernel, parameters| {
+        let (level, wide) = (&parameters[0], kernel.dialect.widest());
+        let first = if kernel.dice.percent(70) { state.clone() } else { level.clone() };
+        let digest = parameters.iter().fold(first.cast(&wide), |digest, parameter| digest * 3 + parameter);
+        let digest = if kernel.dialect.has(Remainder) { digest % 1_000_003 } else { digest };
+        let base = if ty == Type::Bool { kernel.modulo(&digest, 4).above(0) } else { digest.cast(&ty) };
+        kernel.when(level.below(1), |kernel| kernel.answer(base));
+        if kernel.dice.percent(10) {
+            kernel.when(level.equals(3), |kernel| kernel.modify(&state, Add, 1));
+        }
+        let [left, right] = [0, 1].map(|side| {
+            let next = |key: &Expr| match kernel.dice.among(1..=4) {
+                _ if scatters => key * 2 + side,
+                1 => key + (1 << kernel.dice.pick(&[14, 16, 30, key.ty.bits() / 2, key.ty.bits() - 2])),
+                2 => key - side,
+                _ => key.clone(),
+            };
+            let descent = if scatters { 1 } else { kernel.dice.among(1..=1 + side) };
+            itself.clone().call([level - descent].into_iter().chain(parameters[1..].iter().map(next)))
+        });
+        kernel.answer(if ty == Type::Bool { left.differs(right) } else { left * kernel.dice.pick(&[1, 3]) + right })
+    });
+    // Enough calls, once, for a table that never helps to be given up.
+    let mut deepest = if scatters && kernel.calls == 1 && !kernel.style.is_portable { 11 } else { 6 };
+    let keys: Vec<_> = types[1..].iter().map(|ty| kernel.input_among(ty, -1..=2)).collect();
+    for _ in 0..kernel.dice.among(2..=3) {
+        let level = kernel.input_among(&int, deepest - 2..=deepest);
+        let outcome = kernel.temporary(callee.clone().call([level].into_iter().chain(keys.clone())));
+        kernel.absorb(outcome, 0);
+        kernel.modify(&state, Add, kernel.dice.among(0..=2));
+        deepest = 5;
+    }
+    Some(())
+}

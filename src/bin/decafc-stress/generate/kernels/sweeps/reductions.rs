@@ -87,6 +87,32 @@ pub fn other_operator(kernel: &mut Kernel, sweep: &mut Sweep) -> Option<()> {
     kernel.modify(&total, operator, if operator == Multiply { value * 2 + 1 } else { value })
 }
 
+/// A variable that looks like a reduction in each statement, but may not be one in all of them together.
+pub fn mixed(kernel: &mut Kernel, sweep: &mut Sweep) -> Option<()> {
+    let total = kernel.accumulator(&sweep.lane);
+    let (test, is_sum) = (kernel.dice.pick(&Operator::ORDERINGS), kernel.dice.percent(60));
+    let contribute = |kernel: &mut Kernel| {
+        let value = sweep.value(kernel, 0);
+        if is_sum { kernel.modify(&total, Add, value) } else { kernel.improve(&total, test, value) }
+    };
+    contribute(kernel);
+    let (value, condition) = (sweep.value(kernel, 0), sweep.condition(kernel));
+    match kernel.dice.among(1..=8) {
+        1 => kernel.when(condition, |kernel| kernel.set(&total, value)),
+        2 => kernel.when(total.below(0), |kernel| kernel.set(&total, 0)),
+        3 => kernel.improve(&total, test.mirrored(), value),
+        4 => kernel.modify(&total, kernel.dice.pick(&kernel.dialect.arithmetic[..3]), value * 2 + 1),
+        5 => kernel
+            .when(total.apply(kernel.dice.pick(&Operator::EQUALITIES), &value), |kernel| kernel.set(&total, value)),
+        6 => {
+            let partial = kernel.accumulator(&total.ty);
+            kernel.set(&partial, &total)
+        }
+        _ => kernel.either(condition, contribute, |kernel| kernel.dice.percent(50).then(|| contribute(kernel))),
+    };
+    if kernel.dice.percent(50) { contribute(kernel) } else { Some(()) }
+}
+
 pub fn last_value(kernel: &mut Kernel, sweep: &mut Sweep) -> Option<()> {
     let (last, value) = (kernel.accumulator(&sweep.lane), sweep.value(kernel, 1));
     if kernel.dice.percent(50) {

@@ -19,6 +19,7 @@ pub const STATEMENTS: &[(i64, Step)] = &[
     (8, absolute_value),
     (8, reductions::count),
     (4, reductions::other_operator),
+    (6, reductions::mixed),
     (4, reductions::last_value),
     (4, reductions::carried_value),
     (3, reductions::second_counter),
@@ -44,6 +45,7 @@ pub const PLAIN_STATEMENTS: &[(i64, Step)] = &[
     (4, clamp),
     (4, absolute_value),
     (5, reductions::other_operator),
+    (6, reductions::mixed),
     (3, reductions::last_value),
     (10, store_group),
 ];

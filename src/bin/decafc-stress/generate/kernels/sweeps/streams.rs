@@ -120,6 +120,12 @@ impl Stream {
         }
     }
 
+    /// One element under two names, which only multiplying out shows to be the same.
+    pub fn twins(&self) -> Option<[Expr; 2]> {
+        let Layout::Line { array, index, .. } = &self.layout else { return None };
+        Some([array.cell(index), array.cell(&((index + 1) * (index - 1) - index * (index - 1) + 1))])
+    }
+
     /// All elements that belong to this trip, if it has several.
     pub fn group(&self) -> Option<Vec<Expr>> {
         let Layout::Line { array, index, group: group @ 2.., .. } = &self.layout else { return None };

@@ -16,6 +16,11 @@ const LEAVES: &[(i64, Leaf)] = &[
     (5, |kernel, sweep| Some(kernel.dice.pick(&sweep.axes).counter)),
     (1, |kernel, sweep| Some(kernel.dice.pick(&sweep.streams).fixed_cell(kernel))),
     (1, gather),
+    // This turns out to be constant only while the vector loop is being written.
+    (2, |kernel, sweep| {
+        let [element, twin] = kernel.dice.pick(&sweep.streams).twins()?;
+        Some(element - twin + kernel.dice.pick(&[0, 0, -1, 1, -200, kernel.number(&sweep.lane)]))
+    }),
 ];
 
 const OPERATIONS: &[(i64, Operation)] = &[
@@ -28,6 +33,7 @@ const OPERATIONS: &[(i64, Operation)] = &[
     (2, negate),
     (4, |kernel, sweep, left, depth| Some(left.cast(&kernel.integer_type()) * sweep.value(kernel, depth))),
     (4, select),
+    (3, |kernel, sweep, left, depth| Some(left.cast(&kernel.dialect.widest()) + sweep.value(kernel, depth))),
     (5, |kernel, sweep, left, depth| {
         let right = sweep.value(kernel, depth).cast(&left.ty);
         Some(kernel.small_function(&left.ty).call([left, right]))
@@ -87,6 +93,10 @@ impl Sweep {
             8..=9 => self.condition(kernel).binary(kernel.dice.pick(&[And, Or]), self.condition(kernel)),
             10 => kernel.source(&Type::Bool, self.axis().extent.most()).cell(&self.axis().counter),
             11 => !self.condition(kernel),
+            17 if kernel.dice.percent(40) => match self.streams[0].twins() {
+                Some([element, twin]) => element.apply(test, twin),
+                None => self.condition(kernel),
+            },
             16 => {
                 let operands = [self.value(kernel, 0), self.value(kernel, 0)];
                 kernel.small_function(&self.lane).call(operands).apply(test, kernel.dice.pick(&[0, 0, 255]))
