@@ -41,6 +41,8 @@ type Shape = fn(&mut Kernel) -> Option<()>;
 
 const SHAPES: &[(i64, Shape)] = &[
     (50, sweeps::sweep),
+    (20, sweeps::search),
+    (2, sweeps::insertion),
     (18, recurrences::recurrences),
     (24, nests::grid_walk),
     (7, nests::matrix_product),

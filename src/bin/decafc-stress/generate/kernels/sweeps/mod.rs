@@ -3,10 +3,12 @@
 //! A body is drawn from [`statements`] and [`reductions`], which compute [`values`] from the elements of [`streams`].
 
 mod reductions;
+mod searches;
 mod statements;
 mod streams;
 mod values;
 
+pub use searches::{insertion, search};
 pub use streams::{Axis, Stream};
 
 use super::Kernel;

@@ -21,7 +21,7 @@ pub fn add(kernel: &mut Kernel, sweep: &mut Sweep, term: Expr) -> Option<()> {
     });
     match kernel.dice.among(1..=24) {
         1 => kernel.set(&total, term.cast(&total.ty) - &total),
-        2 => kernel.set(&total, &total * 31 + term),
+        2 => kernel.set(&total, &total * kernel.dice.pick(&[31, 31, 7, 15, 17, 33, 2, -1]) + term),
         3..=5 => kernel.modify(&total, Subtract, term),
         6..=7 => {
             let other = sweep.value(kernel, 0);
@@ -125,8 +125,18 @@ pub fn last_value(kernel: &mut Kernel, sweep: &mut Sweep) -> Option<()> {
 /// Each trip uses a value that the trip before has computed.
 pub fn carried_value(kernel: &mut Kernel, sweep: &mut Sweep) -> Option<()> {
     let (previous, value) = (kernel.accumulator(&sweep.lane), sweep.value(kernel, 1));
-    let (current, place) = (kernel.temporary(value), sweep.place(kernel));
+    let place = sweep.place(kernel);
+    if kernel.dice.percent(25) {
+        kernel.set(&place, &previous);
+        return kernel.set(&previous, value);
+    }
+    let current = kernel.temporary(value);
     kernel.set(&place, &current - &previous);
+    if kernel.dice.percent(25) {
+        let older = kernel.accumulator(&sweep.lane);
+        add(kernel, sweep, older.clone());
+        kernel.set(&older, &previous);
+    }
     kernel.set(&previous, current)
 }
 

@@ -46,6 +46,7 @@ pub const PLAIN_STATEMENTS: &[(i64, Step)] = &[
     (4, absolute_value),
     (5, reductions::other_operator),
     (6, reductions::mixed),
+    (4, reductions::carried_value),
     (3, reductions::last_value),
     (10, store_group),
 ];
@@ -194,7 +195,7 @@ fn leave(kernel: &mut Kernel, sweep: &mut Sweep) -> Option<()> {
 fn guarded(kernel: &mut Kernel, sweep: &mut Sweep) -> Option<()> {
     let (counter, most) = (sweep.axis().counter.clone(), sweep.axis().extent.most());
     let length = kernel.dice.among(1..=most);
-    let (condition, index) = match kernel.dice.among(1..=5) {
+    let (condition, index) = match kernel.dice.among(1..=if kernel.style.is_portable { 4 } else { 7 }) {
         1 if kernel.dialect.has(Divide) => {
             let (dividend, divisor) = (sweep.value(kernel, 0), sweep.value(kernel, 0));
             return kernel.when(divisor.differs(0), |kernel| reductions::add(kernel, sweep, dividend / &divisor));
@@ -204,6 +205,15 @@ fn guarded(kernel: &mut Kernel, sweep: &mut Sweep) -> Option<()> {
             let (near, is_far) = (sweep.indirect_index(kernel, length), sweep.indirect_index(kernel, 2));
             let index = kernel.temporary(near + is_far * (1 << 30));
             (index.below(length), index)
+        }
+        // The element is the same on each trip, but in some calls there is none, and no trip asks for it.
+        6..=7 => {
+            let are_valid = kernel.per_call(|kernel| kernel.dice.among(0..=1));
+            let far = kernel.dice.pick(&[-1, length + 9, 1 << 30]);
+            let indices: Vec<_> =
+                are_valid.iter().map(|is_valid| if *is_valid == 1 { length / 2 } else { far }).collect();
+            let limits: Vec<_> = are_valid.iter().map(|is_valid| is_valid * most / 2).collect();
+            (counter.below(kernel.input(&counter.ty, &limits)), kernel.input(&counter.ty, &indices))
         }
         5 => (counter.below(-1), &counter * kernel.dice.among(0..=1) + (1 << kernel.dice.among(20..=30))),
         3 => (counter.at_least(most - length), &counter - (most - length)),

@@ -2,7 +2,7 @@
 
 use super::super::super::intervals::Interval;
 use super::super::super::require;
-use super::{Kernel, Sweep};
+use super::{Axis, Kernel, Sweep};
 use crate::tree::Operator::{self, *};
 use crate::tree::{Expr, Form, Type};
 
@@ -16,6 +16,7 @@ const LEAVES: &[(i64, Leaf)] = &[
     (5, |kernel, sweep| Some(kernel.dice.pick(&sweep.axes).counter)),
     (1, |kernel, sweep| Some(kernel.dice.pick(&sweep.streams).fixed_cell(kernel))),
     (1, gather),
+    (2, wrapped_counter),
     // This turns out to be constant only while the vector loop is being written.
     (2, |kernel, sweep| {
         let [element, twin] = kernel.dice.pick(&sweep.streams).twins()?;
@@ -130,6 +131,15 @@ impl Sweep {
 fn gather(kernel: &mut Kernel, sweep: &Sweep) -> Option<Expr> {
     let length = kernel.dice.among(2..=20);
     Some(kernel.source(&sweep.lane, length).at(sweep.indirect_index(kernel, length)))
+}
+
+/// `(i + 1) % n` and its relatives, which need no division if the dividend stays below twice `n`.
+fn wrapped_counter(kernel: &mut Kernel, sweep: &Sweep) -> Option<Expr> {
+    let Axis { counter, extent, .. } = sweep.axis();
+    require(kernel.dialect.has(Remainder) && extent.expr.form != Form::Constant(0))?;
+    let dividends =
+        [counter.clone(), counter + 1, counter + 1, counter - 1, counter + 2, counter + &extent.expr - 1, counter * 2];
+    Some(kernel.dice.pick(&dividends).apply(kernel.dice.pick(&[Remainder, Remainder, Divide]), &extent.expr))
 }
 
 fn divide(kernel: &mut Kernel, sweep: &Sweep, left: Expr, _: u32) -> Option<Expr> {
