@@ -15,13 +15,15 @@ use crate::opt::rewrite::{Changes, Copier, Rewriter, extend};
 
 /// For one loop. Each takes three registers.
 const MOST_DIVISORS: usize = 4;
+/// How many loops a reciprocal may move out of.
+const MOST_LEVELS: usize = 8;
 
 pub fn run(function: &Function, _: &Facts, rewriter: &mut Rewriter) -> bool {
     let mut divisors = vec![Vec::new(); function.loops.len()];
     for block in &function.blocks {
         let Some(id) = block.in_loop.filter(|&id| !function.is_settled(id) && block.edge_count > 0) else { continue };
         for divisor in function.insts[block.insts()].iter().filter_map(|inst| variable_divisor(function, inst)) {
-            let nest = std::iter::successors(Some(id), |&id| function[id].parent);
+            let nest = std::iter::successors(Some(id), |&id| function[id].parent).take(MOST_LEVELS);
             if let Some(outermost) = nest.take_while(|&id| is_outside(function, &function[id], divisor)).last() {
                 let known: &mut Vec<Value> = &mut divisors[outermost.0 as usize];
                 known.extend((known.len() < MOST_DIVISORS && !known.contains(&divisor)).then_some(divisor));

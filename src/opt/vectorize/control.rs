@@ -2,7 +2,7 @@
 
 use super::arithmetic;
 use super::masks::{Mask, Parts, zip_with};
-use super::roles::hands_on;
+use super::roles::{choices, hands_on};
 use super::step::Step;
 use crate::ir::{BlockId, Cond, Op, Test, Value};
 use crate::opt::analysis::conditions::edge_test;
@@ -97,20 +97,26 @@ impl Step<'_, '_> {
             let differs = Test::new(Cond::Ne, function[phi].ty, value, phi);
             return Some(if self.plan.evolution.invariants.contains(value) { self.test(differs) } else { Mask::All });
         }
-        let (inst, block) = (&function[value], function.block_of(value));
-        let ways: Vec<_> = match inst.op {
-            Op::Select => {
-                [inst.test(), inst.test().negated()].map(|test| self.test(test)).into_iter().zip(inst.arms()).collect()
+        let mut changed = Vec::new();
+        for choice in choices(nest, phi, value) {
+            if let Some(changes) = self.changes(phi, choice) {
+                let is_chosen = self.chooses(value, choice);
+                changed.push(changes.and(self.copier.writer(), is_chosen));
             }
-            _ => nest
-                .inputs(value)
-                .map(|(input, before)| (self.edge_mask(nest.dominators.parent(block), before, block), input))
-                .collect(),
-        };
-        let changed =
-            |(taken, choice): (Mask, Value)| Some(self.changes(phi, choice)?.and(self.copier.writer(), taken));
-        let changed: Vec<_> = ways.into_iter().filter_map(changed).collect();
+        }
         self.union(changed)
+    }
+
+    /// The lanes in which a select or a join gives `choice`.
+    fn chooses(&mut self, value: Value, choice: Value) -> Mask {
+        let (function, nest) = (self.function(), &self.plan.nest);
+        let (inst, block) = (&function[value], function.block_of(value));
+        if inst.op == Op::Select {
+            return self.test(if inst.arms()[0] == choice { inst.test() } else { inst.test().negated() });
+        }
+        let ways = nest.inputs(value).filter(|&(input, _)| input == choice);
+        let ways: Vec<_> = ways.map(|(_, before)| self.edge_mask(nest.dominators.parent(block), before, block)).collect();
+        self.union(ways).unwrap_or(Mask::All)
     }
 
     pub fn bail_out_if(&mut self, block: BlockId, fails: Mask) {

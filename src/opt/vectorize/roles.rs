@@ -1,5 +1,7 @@
 //! What each phi of a loop does, which decides how vectors can carry it.
 
+use std::collections::BTreeSet;
+
 use super::nest::Nest;
 use crate::ir::{Op, Value};
 use crate::opt::analysis::evolution::{Evolution, Polynomial};
@@ -59,7 +61,9 @@ pub fn choices(nest: &Nest, phi: Value, value: Value) -> Vec<Value> {
     match (value.is_inst() && value.index() >= function[function.block_of(phi)].body as usize).then(|| &function[value])
     {
         Some(inst) if inst.op == Op::Select => inst.arms().into(),
-        Some(inst) if inst.op == Op::Phi => nest.inputs(value).map(|(input, _)| input).collect(),
+        Some(inst) if inst.op == Op::Phi => {
+            nest.inputs(value).map(|(input, _)| input).collect::<BTreeSet<_>>().into_iter().collect()
+        }
         _ => Vec::new(),
     }
 }
