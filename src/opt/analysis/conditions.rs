@@ -3,7 +3,7 @@
 use crate::ir::{BlockId, Function, Op, Test};
 
 /// How many branches before an edge are looked at.
-const TESTS_SEARCHED: usize = 4;
+const TESTS_SEARCHED: usize = 6;
 
 /// The test that sends control from `from` to `to`, if `from` ends in a branch.
 pub fn edge_test(function: &Function, from: BlockId, to: BlockId) -> Option<Test> {
@@ -15,6 +15,7 @@ pub fn edge_test(function: &Function, from: BlockId, to: BlockId) -> Option<Test
 pub fn tests_on_the_way(function: &Function, from: BlockId, to: BlockId) -> impl Iterator<Item = Test> {
     let earlier = |&(block, _): &(BlockId, BlockId)| match *function.predecessors(block) {
         [only] => Some((only, block)),
+        [preheader, latch] if latch >= block => Some((preheader, block)),
         _ => None,
     };
     std::iter::successors(Some((from, to)), earlier)

@@ -3,7 +3,7 @@
 //! The loop's invariants must have been copied, as [`super::FastPath`] does.
 
 use super::Copier;
-use crate::ir::{Cond, Flags, Inst, LoopId, Memory, Op, Test, Type, Value, Writer};
+use crate::ir::{Cond, Flags, Inst, LoopId, Memory, Op, Test, Type, Value, Writer, log2};
 use crate::opt::analysis::dependence::Access;
 use crate::opt::analysis::evolution::{Factor, Polynomial, TripCount};
 
@@ -100,23 +100,29 @@ impl Copier<'_> {
         vec![Test::new(Cond::Gt, ty, stride, Value::ZERO), Test::new(cond, ty, bound, limit)]
     }
 
-    /// The test that a loop goes back to its start at all, and how often it then does, as an unsigned `I64`.
-    pub(super) fn repeats(&mut self, count: &TripCount) -> (Test, Value) {
-        let [first, bound] = [&count.counter.first, &count.bound].map(|end| self.expand(end, count.ty, &[]));
+    /// How often a loop goes back to its start, as an unsigned `I64`, and any test without which it does not at all.
+    pub(super) fn repeats(&mut self, count: &TripCount) -> (Option<Test>, Value) {
+        let start = count.guarded_start.as_ref().unwrap_or(&count.counter.first);
+        let [start, bound] = [start, &count.bound].map(|end| self.expand(end, count.ty, &[]));
         let (ty, stride, writer) = (count.ty, self.stride(count), self.writer());
-        let (high, low) = if count.rises() { (bound, first) } else { (first, bound) };
+        let (high, low) = if count.rises() { (bound, start) } else { (start, bound) };
         let distance = writer.binary(Op::Sub, ty, high, low);
-        let distance = extend(writer, Op::ZeroExtend, ty, distance);
-        let passing = writer.binary(Op::Sub, Type::I64, distance, Value::small(count.is_strict().into()));
+        let passing = writer.binary(Op::Sub, ty, distance, Value::small(count.is_strict().into()));
+        let passing = extend(writer, Op::ZeroExtend, ty, passing);
         let stride = extend(writer, Op::ZeroExtend, ty, stride);
-        let steps = match writer.function.constant(stride).and_then(crate::ir::log2) {
+        let steps = match writer.function.constant(stride).and_then(log2) {
             Some(exponent) => writer.binary(Op::Shr, Type::I64, passing, Value::small(exponent as i32)),
             None if ty == Type::I32 => {
                 writer.add(Inst::new(Op::Div, Type::I64, passing, stride).with_flags(Flags::NON_NEGATIVE))
             }
             None => writer.binary(Op::DivUnsigned, Type::I64, passing, stride),
         };
-        (Test::new(count.cond, ty, first, bound), writer.binary(Op::Add, Type::I64, steps, Value::ONE))
+        match count.guarded_start {
+            Some(_) => (None, steps),
+            None => {
+                (Some(Test::new(count.cond, ty, start, bound)), writer.binary(Op::Add, Type::I64, steps, Value::ONE))
+            }
+        }
     }
 
     /// The counter's step toward its bound.

@@ -50,17 +50,17 @@ impl<'a> FastPath<'a> {
     /// How often a loop of the nest goes back to its start, as an unsigned `I64`.
     pub fn repeats(&self, copier: &mut Copier, count: &TripCount) -> Value {
         let (does_repeat, repeats) = self.count(copier, count);
-        copier.writer().select(Type::I64, does_repeat, repeats, Value::ZERO)
+        does_repeat.map_or(repeats, |test| copier.writer().select(Type::I64, test, repeats, Value::ZERO))
     }
 
-    /// The same, and the fast path is taken only if it does so at all.
+    /// The same, for a fast path that need not be taken if the count is zero.
     pub fn require_repeats(&self, copier: &mut Copier, count: &TripCount) -> Value {
         let (does_repeat, repeats) = self.count(copier, count);
-        self.require(copier, does_repeat);
+        does_repeat.into_iter().for_each(|test| self.require(copier, test));
         repeats
     }
 
-    fn count(&self, copier: &mut Copier, count: &TripCount) -> (Test, Value) {
+    fn count(&self, copier: &mut Copier, count: &TripCount) -> (Option<Test>, Value) {
         copier.assumptions(count).into_iter().for_each(|test| self.require(copier, test));
         copier.repeats(count)
     }

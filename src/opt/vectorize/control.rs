@@ -115,7 +115,8 @@ impl Step<'_, '_> {
             return self.test(if inst.arms()[0] == choice { inst.test() } else { inst.test().negated() });
         }
         let ways = nest.inputs(value).filter(|&(input, _)| input == choice);
-        let ways: Vec<_> = ways.map(|(_, before)| self.edge_mask(nest.dominators.parent(block), before, block)).collect();
+        let ways: Vec<_> =
+            ways.map(|(_, before)| self.edge_mask(nest.dominators.parent(block), before, block)).collect();
         self.union(ways).unwrap_or(Mask::All)
     }
 

@@ -19,6 +19,8 @@ pub struct TripCount {
     /// `Ne`, with a step of 1 or -1, or a signed ordering.
     pub cond: Cond,
     pub bound: Polynomial,
+    /// What the value would be one step before its first, if a test in front of the loop shows that this passes too.
+    pub guarded_start: Option<Polynomial>,
 }
 
 impl TripCount {
@@ -42,7 +44,13 @@ impl TripCount {
             (Cond::Gt | Cond::Ge, step) => step.is_none_or(|step| step < 0 && step > ty.min()),
             _ => false,
         };
-        can_arrive.then_some(Self { exit, ty, tested: a, counter, cond, bound })
+        let start = counter.first.minus(&counter.step).filter(|_| can_arrive)?.wrapped(ty);
+        let (function, header) = (evolution.function, evolution.function[id].header);
+        let mut guards = tests_on_the_way(function, header.previous(), header).flat_map(|test| [test, test.swapped()]);
+        let is_guarded = guards.any(|guard| {
+            (guard.cond, guard.ty) == (cond, ty) && evolution.of(guard.b) == bound && evolution.of(guard.a) == start
+        });
+        Some(Self { exit, ty, tested: a, counter, cond, bound, guarded_start: is_guarded.then_some(start) })
     }
 
     pub fn rises(&self) -> bool {
@@ -103,12 +111,8 @@ impl TripCount {
         let (function, around) = (evolution.function, &evolution.function[evolution.id]);
         let phi = function.phis(around.header).find(|&phi| function.phi_input(phi, 1) == self.tested)?;
         let (first, step) = (function.phi_input(phi, 0), evolution.linear(phi)?.step.as_constant()?);
-        let starts_in_range = match function.constant(first) {
-            Some(first) => first.checked_add(step).is_some_and(|next| self.ty.wrap(next) == next),
-            None => tests_on_the_way(function, around.header.previous(), around.header)
-                .flat_map(|test| [test, test.swapped()])
-                .any(|test| (test.a, test.cond) == (first, self.cond) && evolution.of(test.b) == self.bound),
-        };
+        let fits = |first: i64| first.checked_add(step).is_some_and(|next| self.ty.wrap(next) == next);
+        let starts_in_range = self.guarded_start.is_some() || function.constant(first).is_some_and(fits);
         (starts_in_range && self.cond != Cond::Ne).then_some(phi)
     }
 }
