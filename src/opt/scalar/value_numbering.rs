@@ -4,7 +4,7 @@
 //!
 //! It is safe because the instruction that is reused dominates the one that goes. For memory, writes are logged in
 //! layout order, whatever path they are on, and a loop logs its own at its header. What is known of a place holds as
-//! long as the log shows no later write that could overlap it.
+//! long as the log shows no later write that could overlap it, other than on a path that cannot lead here.
 
 use std::collections::hash_map::Entry;
 use std::hash::{Hash, Hasher};
@@ -38,10 +38,11 @@ pub fn run(function: &Function, facts: &Facts, rewriter: &mut Rewriter) -> bool 
         loop_writes: facts.effects.loop_writes(function),
         originals: find_copies(function),
         block: BlockId(0),
+        latest_joins: vec![BlockId(0); function.blocks.len()],
         computed: FxHashMap::with_capacity_and_hasher(function.insts.len(), Default::default()),
         contents: FxHashMap::with_capacity_and_hasher(function.insts.len() / 4, Default::default()),
         calls: FxHashMap::default(),
-        writes: vec![Write { place: None, earlier: 0 }],
+        writes: vec![Write { place: None, block: BlockId(0), earlier: 0 }],
         latest_writes: [0; 256],
     });
     true
@@ -106,6 +107,7 @@ struct Known {
 struct Write {
     /// `None` if it may be anywhere in its region.
     place: Option<Memory>,
+    block: BlockId,
     /// The write to the same region before it.
     earlier: u32,
 }
@@ -116,8 +118,11 @@ struct Numberer<'a> {
     loop_writes: Vec<Regions>,
     originals: Vec<Value>,
     block: BlockId,
+    /// By block, the last one on the way to it that has several predecessors.
+    latest_joins: Vec<BlockId>,
     computed: FxHashMap<Computation, Known>,
-    contents: FxHashMap<(Memory, Type), Known>,
+    /// What was last known of a place, and what was known before that block, for the other side of a branch.
+    contents: FxHashMap<(Memory, Type), [Known; 2]>,
     /// By callee and arguments.
     calls: FxHashMap<(Value, Vec<Value>), Known>,
     writes: Vec<Write>,
@@ -127,6 +132,8 @@ struct Numberer<'a> {
 impl Changes for Numberer<'_> {
     fn enter(&mut self, copier: &mut Copier, block: BlockId) {
         self.block = block;
+        self.latest_joins[block.index()] =
+            if let [only] = copier.source.predecessors(block) { self.latest_joins[only.index()] } else { block };
         if let Some(id) = copier.source.loop_at(block) {
             self.loop_writes[id.0 as usize].iter().for_each(|region| self.log(region, None));
             for phi in copier.source.phis(block).filter(|&phi| self.originals[phi.index()] != phi) {
@@ -191,17 +198,32 @@ impl Numberer<'_> {
         }
     }
 
-    fn recall<Key: Hash + Eq>(&self, table: &FxHashMap<Key, Known>, key: &Key) -> Option<Known> {
-        table.get(key).copied().filter(|known| self.dominators.dominates(known.block, self.block))
+    fn is_visible(&self, known: &Known) -> bool {
+        self.dominators.dominates(known.block, self.block)
+    }
+
+    fn note_contents(&mut self, memory: Memory, ty: Type, value: Value) {
+        let now = self.now(value);
+        let [latest, older] = self.contents.entry((memory, ty)).or_insert([now; 2]);
+        if latest.block != now.block && self.dominators.dominates(latest.block, now.block) {
+            *older = *latest;
+        }
+        *latest = now;
+    }
+
+    /// Whether an earlier block is on a side of a branch that has not been joined with the current block's.
+    fn is_elsewhere(&self, source: &Function, block: BlockId) -> bool {
+        let is_unjoined = block > self.latest_joins[self.block.index()] || source[block].edge_count == 0;
+        is_unjoined && !self.dominators.dominates(block, self.block)
     }
 
     fn log(&mut self, region: Region, place: Option<Memory>) {
         let earlier = std::mem::replace(&mut self.latest_writes[usize::from(region.0)], self.writes.len() as u32);
-        self.writes.push(Write { place, earlier });
+        self.writes.push(Write { place, block: self.block, earlier });
     }
 
-    fn contents(&self, function: &Function, memory: Memory, ty: Type) -> Option<Value> {
-        let known = self.recall(&self.contents, &(memory, ty))?;
+    fn contents(&self, copier: &Copier, memory: Memory, ty: Type) -> Option<Value> {
+        let known = self.contents.get(&(memory, ty))?.iter().find(|known| self.is_visible(known))?;
         let are_apart = if ty.is_vector() { are_in_different_objects } else { are_apart };
         let mut at = self.latest_writes[usize::from(memory.region.0)];
         for _ in 0..WRITES_SEARCHED {
@@ -209,7 +231,8 @@ impl Numberer<'_> {
                 return Some(known.value);
             }
             let write = &self.writes[at as usize];
-            at = write.place.filter(|&place| are_apart(function, place, memory)).map(|_| write.earlier)?;
+            let is_apart = write.place.is_some_and(|place| are_apart(copier.output(), place, memory));
+            at = (is_apart || self.is_elsewhere(copier.source, write.block)).then_some(write.earlier)?;
         }
         None
     }
@@ -221,21 +244,21 @@ impl Numberer<'_> {
         {
             return materialize(cell, copier.writer());
         }
-        self.contents(copier.output(), memory, inst.ty).unwrap_or_else(|| {
+        self.contents(copier, memory, inst.ty).unwrap_or_else(|| {
             let value = copier.writer().emit(inst.with_memory(memory));
-            self.contents.insert((memory, inst.ty), self.now(value));
+            self.note_contents(memory, inst.ty, value);
             value
         })
     }
 
     fn store(&mut self, copier: &mut Copier, inst: Inst) -> Value {
         let (memory, value) = (copier.writer().fold_memory(inst.memory()), inst.stored());
-        if self.contents(copier.output(), memory, inst.ty) != Some(value) {
+        if self.contents(copier, memory, inst.ty) != Some(value) {
             copier.writer().emit(inst.with_memory(memory));
             if memory.region != Region::IMMUTABLE {
                 self.log(memory.region, Some(memory).filter(|_| !inst.ty.is_vector()));
             }
-            self.contents.insert((memory, inst.ty), self.now(value));
+            self.note_contents(memory, inst.ty, value);
         }
         Value::ZERO
     }
@@ -249,10 +272,14 @@ impl Numberer<'_> {
         let key = (inst.callee(), copier.arguments(value));
         let is_current =
             |known: &Known| effect.reads.iter().all(|region| self.latest_writes[usize::from(region.0)] < known.time);
-        self.recall(&self.calls, &key).filter(is_current).map(|known| known.value).unwrap_or_else(|| {
-            let result = copier.copy(value);
-            self.calls.insert(key, self.now(result));
-            result
-        })
+        self.calls
+            .get(&key)
+            .filter(|known| self.is_visible(known) && is_current(known))
+            .map(|known| known.value)
+            .unwrap_or_else(|| {
+                let result = copier.copy(value);
+                self.calls.insert(key, self.now(result));
+                result
+            })
     }
 }
