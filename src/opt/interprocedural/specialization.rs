@@ -103,13 +103,16 @@ fn find_gains(function: &Function, of_callees: &[Gains], facts: &Facts) -> Gains
             }
         }
     }
-    // A parameter that a recursion changes would be known for one level only.
-    let mut steady = u32::MAX;
+    // A parameter that a recursion changes would be known for one level only, unless the recursion sets it afresh.
+    // Copies that call one another could not be memoised, though.
+    let (mut changed, mut reset) = (0, 0);
     for call in self_calls(function) {
         for (number, &argument) in function.list(call).iter().enumerate().take(PARAMETERS) {
-            steady &= !(u32::from(!function.is_parameter(argument, number)) << number);
+            changed |= u32::from(!function.is_parameter(argument, number)) << number;
+            reset |= u32::from(known(function, argument).is_some()) << number;
         }
     }
+    let steady = if facts.effects.of_function(function).is_pure() { !changed } else { !changed | reset };
     Gains { from_any: gains.from_any & steady, from_small: gains.from_small & steady }
 }
 
