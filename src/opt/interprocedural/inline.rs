@@ -61,12 +61,13 @@ impl<'a> Inliner<'a> {
         self.summaries[index] = Summary::of(function);
     }
 
-    /// Whether a function still calls itself, something small, or something that may turn out to be.
+    /// Whether a function still calls itself, something that it could take in, or something unknown.
     pub fn is_promising(&self, caller: usize) -> bool {
-        let is_small = |callee: usize| self.summaries.get(callee).is_some_and(|callee| callee.size <= SMALL);
-        self.graph.callees[caller]
-            .iter()
-            .any(|&callee| [caller, self.graph.indirect()].contains(&callee) || is_small(callee))
+        let fits = |callee: usize| self.summaries[callee].size <= self.largest_size(callee, false, false);
+        let is_promising = |&callee: &usize| {
+            callee == caller || callee == self.graph.indirect() || (callee < self.summaries.len() && fits(callee))
+        };
+        self.graph.callees[caller].iter().any(is_promising)
     }
 
     /// Writes `caller` with the chosen callees in it, if there are any.
