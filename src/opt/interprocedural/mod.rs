@@ -20,8 +20,6 @@ use crate::opt::rewrite::additions::Additions;
 use crate::opt::rewrite::inlining::{Allowance, compact, frame_bytes};
 use crate::opt::scalar::scalar_replacement;
 
-/// How many times a small recursive function may take in copies of itself.
-const UNFOLDINGS: usize = 3;
 /// An object that is held in another can become values only once that has.
 const NESTED_OBJECTS: usize = 3;
 
@@ -142,11 +140,9 @@ impl BottomUp<'_> {
         if tail_calls::run(function, self.rewriter) {
             self.accept(function, "tail calls");
         }
-        let looped = function.clone();
-        for _ in 0..UNFOLDINGS {
-            if recursion::unfold(function, &looped, &mut self.allowance, self.rewriter) {
-                self.accept(function, "unfolding");
-            }
+        // A second round would halve the calls again, but loses as much in spills.
+        if recursion::unfold(function, function, &mut self.allowance, self.rewriter) {
+            self.accept(function, "unfolding");
         }
         if recursion::test_base_cases_first(function, &original, &mut self.allowance, self.rewriter) {
             self.accept(function, "base cases");

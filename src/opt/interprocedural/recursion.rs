@@ -1,11 +1,12 @@
 //! Recursive inlining and partial inlining: makes a function that calls itself do so less often.
 //!
-//! A small one takes in copies of itself. Each call that is left then first tests for the base cases, which are half of
+//! A small one takes in a copy of itself at each call. Each call that is left then first tests for the base cases, which are half of
 //! all calls in a tree: `y = f(n - 1)` becomes `y = n - 1 < 2 ? n - 1 : f(n - 1)`.
 //!
-//! It is safe because the tests have no effect and cannot fail, so a call that follows them may make them again.
+//! It is safe because the tests change nothing, so a call that follows them may make them again, and a check among them
+//! fails just where the call's own would have.
 
-use crate::ir::{BlockId, Function, Label, Op, Value};
+use crate::ir::{BlockId, Function, Inst, Label, Op, Value};
 use crate::opt::analysis::call_graph::{is_self_call, self_calls};
 use crate::opt::analysis::effects::is_harmless;
 use crate::opt::rewrite::budget::weight;
@@ -16,7 +17,7 @@ use crate::opt::rewrite::{Changes, Copier, Rewriter};
 const LARGEST_UNFOLDED: usize = 160;
 const MOST_COPIED: usize = 8000;
 /// The most instructions that the tests for the base cases may take.
-const LARGEST_HEAD: usize = 12;
+const LARGEST_HEAD: usize = 24;
 
 /// Replaces each call that `function` makes of itself with a copy of `body`.
 pub fn unfold(function: &Function, body: &Function, allowance: &mut Allowance, rewriter: &mut Rewriter) -> bool {
@@ -43,22 +44,27 @@ fn pay_for_copies(function: &Function, body: &Function, allowance: &mut Allowanc
     (1..=MOST_COPIED).contains(&cost) && allowance.spend(cost)
 }
 
-/// By block, whether it is among the first few, which only test the parameters and perhaps return.
+/// By block, whether it is among the first few, which only read and test, and lead to a return.
 fn head(function: &Function) -> Option<Vec<bool>> {
     let (mut is_head, mut total) = (Vec::with_capacity(function.blocks.len()), 0);
     for block in function.block_ids() {
         let insts = || function.insts[function[block].insts()].iter().filter(|inst| inst.op > Op::Param);
         let belongs = function[block].in_loop.is_none()
             && (block.0 == 0 || function.predecessors(block).iter().any(|from| is_head[from.index()]))
-            && insts().all(|inst| inst.op == Op::Phi || inst.op.is_terminator() || is_harmless(inst))
+            && insts().all(|inst| only_looks(inst))
             && total + insts().count() <= LARGEST_HEAD;
         total += if belongs { insts().count() } else { 0 };
         is_head.push(belongs);
     }
-    function
-        .block_ids()
-        .any(|block| is_head[block.index()] && function.terminator(block).op == Op::Return)
-        .then_some(is_head)
+    for block in function.block_ids().rev() {
+        let leads_to_return = function[block].edges().iter().any(|edge| is_head[edge.to.index()]);
+        is_head[block.index()] &= leads_to_return || function.terminator(block).op == Op::Return;
+    }
+    is_head[0].then_some(is_head)
+}
+
+fn only_looks(inst: &Inst) -> bool {
+    is_harmless(inst) || inst.op.is_terminator() || matches!(inst.op, Op::Phi | Op::Pin | Op::Load | Op::Check)
 }
 
 /// Copies the head of the function in front of each of its calls.
@@ -108,7 +114,7 @@ impl Changes for Head<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::ir::{Cond, Inlined, Inst, SymbolId, Test, Type, Writer};
+    use crate::ir::{Cond, Inlined, SymbolId, Test, Type, Writer};
     use crate::opt::rewrite::inlining::MOST_ORIGINS;
     use crate::source::Span;
 
