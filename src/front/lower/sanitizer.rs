@@ -41,7 +41,7 @@ pub fn check_negation(builder: &mut Builder, ty: Type, operand: Value) {
 
 /// Stops the program unless the 64 bits of `wide` fit in 32.
 pub fn check_narrowing(builder: &mut Builder, wide: Value) {
-    let test = fits_32_bits(builder, wide);
+    let (_, test) = narrowed(builder, wide);
     builder.check(test, Trap::Narrowing);
 }
 
@@ -59,11 +59,19 @@ pub fn check_division(builder: &mut Builder, op: Op, ty: Type, a: Value, b: Valu
 
 /// The sum, difference or product of `a` and `b`. The program stops unless it is exact.
 pub fn exact(builder: &mut Builder, op: Op, ty: Type, a: Value, b: Value) -> Value {
+    let constants = (builder.function.constant(a), builder.function.constant(b));
+    if (op, ty, constants) == (Op::Mul, Type::I32, (None, None)) {
+        let [wide_a, wide_b] = [a, b].map(|factor| builder.convert(Op::SignExtend, factor));
+        let wide = builder.binary(op, Type::I64, wide_a, wide_b);
+        let (product, test) = narrowed(builder, wide);
+        fail_unless(builder, test, (Trap::Product, ty), |_| [a, b]);
+        return product;
+    }
     let result = builder.binary(op, ty, a, b);
-    let test = match (builder.function.constant(a), builder.function.constant(b)) {
+    let test = match constants {
         (_, Some(known)) => is_within(builder, ty, a, safe_operands(op, ty, known, false)),
         (Some(known), _) => is_within(builder, ty, b, safe_operands(op, ty, known, true)),
-        _ if op == Op::Mul => is_exact_product(builder, ty, a, b, result),
+        _ if op == Op::Mul => is_exact_long_product(builder, a, b, result),
         _ => {
             // A sum is wrong if its sign differs from those of both its terms. In a difference, `a` is the sum.
             let (sum, terms) = if op == Op::Add { (result, [a, b]) } else { (a, [result, b]) };
@@ -107,17 +115,14 @@ fn is_within(builder: &mut Builder, ty: Type, value: Value, range: RangeInclusiv
     }
 }
 
-fn fits_32_bits(builder: &mut Builder, wide: Value) -> Test {
+/// The low half of `wide`, and the test that it has the same value.
+fn narrowed(builder: &mut Builder, wide: Value) -> (Value, Test) {
     let narrow = builder.convert(Op::Truncate, wide);
-    Test::new(Cond::Eq, Type::I64, wide, builder.convert(Op::SignExtend, narrow))
+    (narrow, Test::new(Cond::Eq, Type::I64, wide, builder.convert(Op::SignExtend, narrow)))
 }
 
-fn is_exact_product(builder: &mut Builder, ty: Type, a: Value, b: Value, product: Value) -> Test {
-    if ty == Type::I32 {
-        let [a, b] = [a, b].map(|factor| builder.convert(Op::SignExtend, factor));
-        let wide = builder.binary(Op::Mul, Type::I64, a, b);
-        return Test::new(Cond::Eq, Type::I64, wide, builder.convert(Op::SignExtend, product));
-    }
+fn is_exact_long_product(builder: &mut Builder, a: Value, b: Value, product: Value) -> Test {
+    let ty = Type::I64;
     // The upper half of the signed product must only repeat the sign of the lower. It is that of the unsigned one,
     // less each factor whose partner is negative.
     let sign = |builder: &mut Builder, value| builder.binary(Op::Sar, ty, value, Value::small(63));
