@@ -28,3 +28,4 @@ mod running;
 mod samples;
 mod single_pass;
 mod support;
+mod warnings;
