@@ -87,3 +87,24 @@ fn a_run_time_error_prints_any_name_as_text() {
     let expected = "100%s%n\\u{1b}[31m\\n.dcf:2:24: runtime error: division by zero\n";
     assert_eq!(folder.errors("decafc -g *.dcf --run", 255), expected);
 }
+
+#[test]
+fn warnings_are_shown_denied_or_hidden_as_asked() {
+    let folder = Folder::with("a.dcf", "import printf;\nvoid main() { int unset; printf(\"%d\", unset); }\n");
+    let report = |flags: &str, status| {
+        let errors = folder.errors(&format!("rm -f a.o && decafc a.dcf --error-format short {flags}"), status);
+        assert_eq!(folder.path("a.o").exists(), status == 0, "{flags}");
+        errors
+    };
+    for flags in ["", "-Wall -w", "-w -Werror", "--sanitize -w", "-Werror -Wno-error"] {
+        assert_eq!(report(flags, 0), "", "{flags}");
+    }
+    for flags in ["-Wall", "-Wextra", "--sanitize", "-fsanitize=index", "-Werror -Wall -Wno-error"] {
+        assert_has(&report(flags, 0), &["a.dcf:2:", "warning: ", "`unset`"]);
+    }
+    for flags in ["-Werror", "-Wall -Werror", "-Werror -Wall"] {
+        assert_has(&report(flags, 1), &["a.dcf:2:", "error: ", "`unset`"]);
+    }
+    let outcome = folder.run("decafc a.dcf -Wall --run");
+    assert!(outcome.stdout == "0" && outcome.stderr.starts_with("warning: "), "{outcome}");
+}
