@@ -16,8 +16,8 @@ fn main() -> ExitCode {
     println!("cargo::rerun-if-changed=runtime-c");
     println!("cargo::rerun-if-env-changed={COMPILER_VARIABLE}");
     println!("cargo::rustc-check-cfg=cfg(optimized, portable)");
-    // Frames are larger without optimisation, and `src/stack.rs` allows for that.
-    if variable("OPT_LEVEL") != "0" {
+    // Frames are larger without full optimisation, and `src/stack.rs` allows for that.
+    if !matches!(variable("OPT_LEVEL").as_str(), "0" | "1") {
         println!("cargo::rustc-cfg=optimized");
     }
 
