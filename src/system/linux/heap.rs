@@ -15,8 +15,8 @@ const LARGE_SOURCE_BYTES: usize = 512 << 10;
 const HEAP_BYTES: usize = 30 << 20;
 /// What even the smallest compilation touches.
 const FIRST_BYTES: usize = 160 << 10;
-/// What a large one touches at the least, for each byte of source, beyond the source itself.
-const BYTES_PER_SOURCE_BYTE: usize = 2;
+/// The part of a heap that can be on huge pages, wherever it starts.
+const HUGE_BYTES: usize = HEAP_BYTES - HUGE_PAGE;
 const PAGE: usize = 4096;
 const HUGE_PAGE: usize = 2 << 20;
 
@@ -24,7 +24,7 @@ const HUGE_PAGE: usize = 2 << 20;
 pub(super) fn prepare_for_any_source() {
     if IS_GLIBC {
         tune(FIRST_BYTES * 4);
-        advise(free_range(FIRST_BYTES, PAGE), FIRST_BYTES, libc::MADV_POPULATE_WRITE);
+        advise_free_range(FIRST_BYTES, PAGE, libc::MADV_POPULATE_WRITE);
     }
 }
 
@@ -38,20 +38,26 @@ pub fn prepare_heap(source_bytes: u64, threads: Option<NonZeroUsize>) {
         return;
     }
     tune(HEAP_BYTES);
-    let bytes = HEAP_BYTES - HUGE_PAGE;
-    let start = free_range(bytes, HUGE_PAGE);
-    advise(start, bytes, libc::MADV_HUGEPAGE);
+    let start = use_huge_pages();
 
     // The other cores are idle until the declarations have been read, and one can clear pages meanwhile.
     if affordable_threads(2, threads, source_bytes as u64).get() > 1 {
-        let (home, skipped) = (current_core(), source_bytes.next_multiple_of(HUGE_PAGE).min(bytes));
+        let home = current_core();
         let clear = move || {
             leave_core(home);
-            let ahead = (BYTES_PER_SOURCE_BYTE * source_bytes).next_multiple_of(HUGE_PAGE).min(bytes - skipped);
-            advise(start + skipped, ahead, libc::MADV_POPULATE_WRITE);
+            // The source comes first, and the declarations and the output each take at least as much again.
+            let size = source_bytes.next_multiple_of(HUGE_PAGE).min(HUGE_BYTES / 3);
+            advise(start + size, 2 * size, libc::MADV_POPULATE_WRITE);
+            // glibc hands this thread's heap on to the next that starts.
+            advise(use_huge_pages(), HUGE_PAGE, libc::MADV_POPULATE_WRITE);
         };
         _ = thread::Builder::new().stack_size(64 << 10).spawn(clear).inspect(|_| thread::yield_now());
     }
+}
+
+/// Has this thread's next blocks come from huge pages, and gives the address of the first.
+fn use_huge_pages() -> usize {
+    advise_free_range(HUGE_BYTES, HUGE_PAGE, libc::MADV_HUGEPAGE)
 }
 
 /// Has glibc serve every block from a heap that grows by `step` and never shrinks.
@@ -66,12 +72,18 @@ fn tune(step: usize) {
     }
 }
 
-/// The address of `bytes` of the heap from which the next blocks will come. What lies before `alignment` is given up.
-fn free_range(bytes: usize, alignment: usize) -> usize {
+/// Gives `advice` on the `bytes` from which the next blocks will come, and returns their address. What lies before
+/// `alignment` is given up.
+fn advise_free_range(bytes: usize, alignment: usize, advice: libc::c_int) -> usize {
     // SAFETY: the block is never read or written. Shrinking it frees its end.
     unsafe {
         let block = libc::malloc(bytes + alignment);
+        if block.is_null() {
+            return 0;
+        }
         let start = block.addr().next_multiple_of(alignment);
+        // The advice must come first, since the allocator writes at the start of what is freed.
+        advise(start, bytes, advice);
         std::hint::black_box(libc::realloc(block, start - block.addr()));
         start
     }
