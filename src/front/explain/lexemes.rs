@@ -98,7 +98,8 @@ impl<'s> Lexemes<'s> {
             let class;
             (class, end) = first_lexeme(self.text, start, lexicon);
             let spelling = &self.text[start..end];
-            if class != Class::Comment || !lexicon.has_comment(spelling) || self.may_be_division(spelling) {
+            if class != Class::Comment || !lexicon.comments.contains(&&spelling[..2]) || self.may_be_division(spelling)
+            {
                 let span = Span::new(start, end);
                 self.list.push(Lexeme { class, span, statement: 0, closer: None, ends_line: false });
             }

@@ -42,13 +42,14 @@ impl TokenBuffer {
         (self.count, self.unnamed_count) = (count, self.unnamed_count + words);
     }
 
-    /// Gives the latest words their names, and keywords their kinds. A loop of its own need not ask what is a word.
+    /// Gives the words their names, and keywords their kinds. A loop of its own need not ask what is a word.
     #[inline(never)]
     pub fn name_words<'s>(&mut self, text: &'s str, names: &mut Names<'s>) {
         let tokens = &mut self.buffer[..];
-        for &index in &self.unnamed[..std::mem::take(&mut self.unnamed_count)] {
+        for &index in &self.unnamed[..self.unnamed_count] {
             let token = &mut tokens[index as usize];
-            (token.name, token.kind) = names.read(text, token.span, token.kind);
+            (token.name, token.kind) =
+                names.read(text, token.span.start as usize, (token.span.end - token.span.start) as usize, token.kind);
         }
     }
 }

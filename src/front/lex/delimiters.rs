@@ -2,7 +2,7 @@
 
 use super::literal::Quoting;
 use super::scanner::Lexicon;
-use super::simd::{Chunk, WINDOW, Window, padded};
+use super::simd::{CHUNK, Chunk, WINDOW, Window};
 
 pub fn line_end(text: &str, start: usize) -> usize {
     memchr::memchr(b'\n', &text.as_bytes()[start..]).map_or(text.len(), |length| start + length)
@@ -31,6 +31,8 @@ pub fn quoted_end(text: &str, start: usize, quoting: &Quoting) -> Result<usize, 
     let spans_lines = quoting.multi_line_quotes.contains(&bytes[start]) && (bytes[start] == b'"' || is_one_line_end);
     let mut at = start + 1;
     loop {
+        let stops = Chunk::at(bytes, at).among(*b"\"'\\\n\0");
+        at += (stops | 1 << (CHUNK - 1)).trailing_zeros() as usize;
         match bytes[at..] {
             [] => return Err(at),
             [b'\n', ..] if !spans_lines => return Err(at),
@@ -46,32 +48,25 @@ pub fn body_end(text: &str, start: usize, lexicon: &Lexicon) -> usize {
     let bytes = text.as_bytes();
     let (mut at, mut depth) = (start + 1, 1);
     while at < bytes.len() {
-        let tail;
-        let window = match Window::at(bytes, at) {
-            Some(window) => window,
-            None => {
-                tail = padded(&bytes[at..]);
-                Window(&tail)
-            }
-        };
-        let (base, mut marks) = (at, window.bits_of_pairs(Chunk::landmarks));
+        let (base, mut marks) = (at, Window::at(bytes, at).bits(|chunk| chunk.among(*b"{}\"'/")));
         at += WINDOW;
         while marks != 0 {
             let mark = base + marks.trailing_zeros() as usize;
-            if bytes[mark] < b'{' {
-                at = match bytes[mark..] {
-                    [b'/', b'/', ..] => line_end(text, mark),
-                    [b'/', ..] => comment_end(text, mark, lexicon.comments_nest).unwrap_or(text.len()),
-                    _ => quoted_end(text, mark, &lexicon.quoting).unwrap_or_else(|stop| stop),
-                };
-                break;
-            }
-            // The two braces lie on either side of `|`.
-            depth += i32::from(b'|') - i32::from(bytes[mark]);
-            if depth == 0 {
-                return mark + 1;
-            }
             marks &= marks - 1;
+            at = match bytes[mark..] {
+                [brace @ (b'{' | b'}'), ..] => {
+                    depth += if brace == b'{' { 1 } else { -1 };
+                    if depth == 0 {
+                        return mark + 1;
+                    }
+                    continue;
+                }
+                [b'/', b'/', ..] => line_end(text, mark),
+                [b'/', b'*', ..] => comment_end(text, mark, lexicon.comments_nest).unwrap_or(text.len()),
+                [b'/', ..] => continue,
+                _ => quoted_end(text, mark, &lexicon.quoting).unwrap_or_else(|stop| stop),
+            };
+            break;
         }
     }
     text.len()

@@ -31,7 +31,7 @@ impl Quoting {
         while let Some(character) = text[at..end - 1].chars().next() {
             let checked = match character {
                 '\\' => self.escape(&text[at + 1..end - 1], at),
-                _ if (self.is_plain)(character) => Ok(character.len_utf8()),
+                _ if character.is_ascii_alphanumeric() || (self.is_plain)(character) => Ok(character.len_utf8()),
                 _ => Err(self.forbidden(character, at, noun)),
             };
             match checked {

@@ -1,10 +1,9 @@
-//! Gives each distinct word a small number. Keywords are recognised here too, which keeps the automata small.
+//! Interns words: each distinct one gets a small number. Keywords are told here too, which keeps the automata small.
 
 use rustc_hash::FxHashMap;
 
 use super::simd::{CHUNK, Chunk};
 use super::token::Kind;
-use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Name(u32);
@@ -15,59 +14,41 @@ impl Name {
     }
 }
 
-const RECENT: usize = 1024;
+/// A word and the zeros after it. Nearly every word fits, and is then hashed and compared with no loop.
+type Key = u128;
 
-type Key = (u64, u64);
+/// The table has this many slots for each word, so that a search seldom needs a second probe.
+const SPARSENESS: usize = 8;
+const FIRST_SLOTS: usize = 1024;
+const EMPTY: u32 = u32::MAX;
 
 #[derive(Clone)]
 pub struct Names<'s> {
-    /// The latest word for each value of a few bits of hash. A large program's table does not stay in cache.
-    recent: Box<[(Key, Name, Kind); RECENT]>,
-    /// Nearly every word fits in sixteen bytes, and is then hashed and compared as two numbers.
-    short: FxHashMap<Key, (Name, Kind)>,
-    long: FxHashMap<&'s str, (Name, Kind)>,
+    /// A hash table of the short words, with linear probing. A slot holds an index into `words`.
+    slots: Vec<u32>,
+    long: FxHashMap<&'s str, Name>,
+    /// By name. The key of a long word is all zeros.
+    words: Vec<(Key, Kind)>,
     spellings: Vec<&'s str>,
 }
 
 impl<'s> Names<'s> {
     pub fn new(keywords: &[Kind]) -> Self {
-        let recent = Box::new([((0, 0), Name::default(), Kind::End); RECENT]);
-        let mut names = Self { recent, short: FxHashMap::default(), long: FxHashMap::default(), spellings: Vec::new() };
-        names.short.reserve(100);
+        let room = FIRST_SLOTS / SPARSENESS;
+        let (words, spellings) = (Vec::with_capacity(room), Vec::with_capacity(room));
+        let mut names = Self { slots: vec![EMPTY; FIRST_SLOTS], long: FxHashMap::default(), words, spellings };
         keywords.iter().for_each(|&keyword| _ = names.read_whole(keyword.spelling(), keyword));
         names
     }
 
-    /// The name and kind of the word at `span`. A new word gets `kind`.
+    /// The name and kind of the word of `length` bytes at `start`. A new word gets `kind`.
     #[inline(always)]
-    pub fn read(&mut self, text: &'s str, span: Span, kind: Kind) -> (Name, Kind) {
-        let length = (span.end - span.start) as usize;
+    pub fn read(&mut self, text: &'s str, start: usize, length: usize, kind: Kind) -> (Name, Kind) {
         if length > CHUNK {
-            return self.read_long(&text[span.range()], kind);
+            return self.read_long(&text[start..start + length], kind);
         }
-        let word = Chunk::at(text.as_bytes(), span.start as usize).prefix(length);
-        let key = (word as u64, (word >> 64) as u64);
-        let slot = ((key.0 ^ key.1).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - RECENT.ilog2())) as usize;
-        if self.recent[slot].0 != key {
-            self.look_up(slot, key, &text[span.range()], kind);
-        }
-        let (_, name, kind) = self.recent[slot];
-        (name, kind)
-    }
-
-    fn read_whole(&mut self, word: &'static str, kind: Kind) -> Name {
-        self.read(word, Span::new(0, word.len()), kind).0
-    }
-
-    #[inline(never)]
-    fn look_up(&mut self, slot: usize, key: Key, word: &'s str, kind: Kind) {
-        let (name, kind) = *self.short.entry(key).or_insert_with(|| (add(&mut self.spellings, word), kind));
-        self.recent[slot] = (key, name, kind);
-    }
-
-    #[inline(never)]
-    fn read_long(&mut self, word: &'s str, kind: Kind) -> (Name, Kind) {
-        *self.long.entry(word).or_insert_with(|| (add(&mut self.spellings, word), kind))
+        let key = Chunk::at(text.as_bytes(), start).prefix(length);
+        self.find(key).unwrap_or_else(|slot| self.insert(slot, key, &text[start..start + length], kind))
     }
 
     /// The name of a word that the language itself defines.
@@ -78,9 +59,54 @@ impl<'s> Names<'s> {
     pub fn spelling(&self, name: Name) -> &'s str {
         self.spellings[name.index()]
     }
-}
 
-fn add<'s>(spellings: &mut Vec<&'s str>, word: &'s str) -> Name {
-    spellings.push(word);
-    Name(spellings.len() as u32 - 1)
+    #[inline(never)]
+    fn read_whole(&mut self, word: &'static str, kind: Kind) -> Name {
+        self.read(word, 0, word.len(), kind).0
+    }
+
+    #[inline(never)]
+    fn read_long(&mut self, word: &'s str, kind: Kind) -> (Name, Kind) {
+        let fresh = Name(self.words.len() as u32);
+        let name = *self.long.entry(word).or_insert(fresh);
+        if name == fresh {
+            self.words.push((Key::default(), kind));
+            self.spellings.push(word);
+        }
+        (name, kind)
+    }
+
+    /// The error is the slot that the word would go in.
+    #[inline(always)]
+    fn find(&self, key: Key) -> Result<(Name, Kind), usize> {
+        const MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
+        let hash = ((key >> 64) as u64).wrapping_mul(MULTIPLIER).wrapping_add(key as u64).wrapping_mul(MULTIPLIER);
+        // The high bits of a product depend on every byte.
+        let mut slot = ((u128::from(hash) * self.slots.len() as u128) >> 64) as usize;
+        loop {
+            let index = self.slots[slot];
+            match self.words.get(index as usize) {
+                Some(&(known, kind)) if known == key => return Ok((Name(index), kind)),
+                Some(_) => slot = (slot + 1) & (self.slots.len() - 1),
+                None => return Err(slot),
+            }
+        }
+    }
+
+    #[cold]
+    fn insert(&mut self, slot: usize, key: Key, word: &'s str, kind: Kind) -> (Name, Kind) {
+        let name = Name(self.words.len() as u32);
+        self.slots[slot] = name.0;
+        self.words.push((key, kind));
+        self.spellings.push(word);
+        if self.words.len() * SPARSENESS > self.slots.len() {
+            self.slots = vec![EMPTY; 2 * self.slots.len()];
+            for index in 0..self.words.len() {
+                if let Err(slot) = self.find(self.words[index].0) {
+                    self.slots[slot] = index as u32;
+                }
+            }
+        }
+        (name, kind)
+    }
 }

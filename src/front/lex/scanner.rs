@@ -1,10 +1,15 @@
-//! Runs a language's automaton over a stretch of text, and fills a buffer with tokens.
+//! Takes a stretch of text to a buffer of tokens.
+//!
+//! The bounds of tokens are found 64 bytes at a time, as in simdjson (Langdale and Lemire, 2019), so that none waits for
+//! the length of the one before it. Their kinds come from the language's [automaton](super::automaton).
 
+use std::num::NonZeroU64;
+
+use super::automaton::{Automaton, FirstStep, Match};
 use super::buffer::TokenBuffer;
 use super::delimiters;
 use super::literal::Quoting;
 use super::names::Names;
-use super::pair_cache::{Automaton, Opening, PairCache};
 use super::simd::{self, Chunk, WINDOW, Window};
 use super::token::{Kind, Token};
 use crate::front::explain::characters;
@@ -16,16 +21,11 @@ pub struct Lexicon {
     pub automaton: Automaton,
     pub keywords: &'static [Kind],
     pub quoting: Quoting,
+    /// What opens a comment.
+    pub comments: &'static [&'static str],
     pub comments_nest: bool,
     /// The tokens after which a `{` outside any function opens a function's body.
     pub before_body: &'static [Kind],
-}
-
-impl Lexicon {
-    /// Whether the language has comments that open as `comment` does.
-    pub fn has_comment(&self, comment: &str) -> bool {
-        (self.automaton)(comment).is_some_and(|found| matches!(found.kind, Kind::LineComment | Kind::BlockComment))
-    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -43,7 +43,7 @@ pub struct Scanner<'s> {
     /// The latest scan. It ends in [`Kind::End`].
     pub tokens: TokenBuffer,
     pub problems: Problems,
-    openings: PairCache,
+    first_step: FirstStep,
 }
 
 impl<'s> Scanner<'s> {
@@ -53,8 +53,8 @@ impl<'s> Scanner<'s> {
             lexicon,
             names: Names::new(lexicon.keywords),
             tokens: TokenBuffer::default(),
+            first_step: FirstStep::of(lexicon.automaton),
             problems: Problems::default(),
-            openings: PairCache::new(),
         }
     }
 
@@ -62,115 +62,122 @@ impl<'s> Scanner<'s> {
         self.scan(Span::new(0, self.text.len()), depth);
     }
 
+    /// `span` must end where a token does.
     pub fn scan(&mut self, span: Span, depth: Depth) {
-        let (text, mut offset) = (&self.text[..span.end as usize], span.start as usize);
+        let (mut at, end) = (span.start as usize, span.end as usize);
         self.tokens.clear();
-        while offset < text.len() {
-            let mut is_stuck = true;
-            if let Some(window) = Window::at(self.text.as_bytes(), offset) {
-                (offset, is_stuck) = self.scan_window(window, offset, text.len() - offset);
-            }
-            if is_stuck && offset < text.len() {
-                offset = self.scan_token(text, offset, depth);
-            }
+        self.first_step.stop_at_braces(depth == Depth::Outline);
+        while at < end {
+            at = self.scan_window(at, end).unwrap_or_else(|start| self.scan_token(start, depth));
         }
         self.tokens.name_words(self.text, &mut self.names);
         let last = self.tokens.as_slice().last().map_or(span.start, |token| token.span.end);
         self.tokens.push(Token::unnamed(Kind::End, Span { start: last, end: last }));
     }
 
-    /// Takes the usual tokens among the first `length` bytes of the window at `base`. Gives the place to go on from,
-    /// and whether only the automaton can.
-    ///
-    /// Their bounds are found together, as in simdjson, so that no token has to wait for the one before it.
+    /// Takes the tokens of the window at `base` that lie before `limit`, and gives the place to go on from. The error
+    /// is the start of a token that may reach out of the window.
     #[inline(always)]
-    fn scan_window(&mut self, window: Window, base: usize, length: usize) -> (usize, bool) {
-        const LAST: usize = WINDOW - 1;
-        let visible = !window.bits(Chunk::blanks);
-        let visible = visible & !u64::MAX.unbounded_shl(length.min(WINDOW) as u32);
-        let (words, digits) = (window.bits(Chunk::word_bytes), window.bits(Chunk::digits));
-        // The last byte ends the loop below, whatever it is.
-        let mut firsts = visible & !(words & words << 1) | 1 << LAST;
-        let mut lasts = visible & !(words & words >> 1) | 1 << LAST;
-        // A carry runs from the start of each number to its end.
-        let letters_after_numbers = digits.wrapping_add(digits & firsts) & words & !digits;
-        let limit = (letters_after_numbers | window.bits(Chunk::non_ascii) | 1 << LAST).trailing_zeros() as usize;
-        let (openings, mut stop) = (self.openings.table(), (0, 0));
+    fn scan_window(&mut self, base: usize, limit: usize) -> Result<usize, usize> {
+        let (text, automaton, first_step) = (self.text, self.lexicon.automaton, &self.first_step);
+        let window = Window::at(text.as_bytes(), base);
+        let Runs { mut starts, mut ends, length } = Runs::of(&window, limit - base);
+        let mut outcome = if length > 0 { Ok(base + length) } else { Err(base) };
         self.tokens.extend(|| {
-            let (first, last) = (firsts.trailing_zeros() as usize % WINDOW, lasts.trailing_zeros() as usize);
-            let Opening { kind, length } = openings([window.0[first], window.0[first + 1]]);
-            let end = last + usize::from(length);
-            if end >= limit {
-                stop = (first, end);
+            let start = NonZeroU64::new(starts)?.trailing_zeros() as usize;
+            let end = (ends | 1 << (WINDOW - 1)).trailing_zeros() as usize;
+            if let Some(kind) = first_step.decide(window.0[start], window.0[end]) {
+                (starts, ends) = (starts & (starts - 1), ends & ends.wrapping_sub(1));
+                return Some(Token::unnamed(kind, Span::new(base + start, base + end)));
+            }
+            let found = automaton(&text[base + start..]);
+            let end = start + found.length;
+            if !found.kind.is_sign() || found.kind == Kind::LeftBrace || end > length {
+                outcome = Err(base + start);
                 return None;
             }
-            (firsts, lasts) = (firsts & (firsts - 1), lasts & (lasts - 1));
-            if length == 2 {
-                (firsts, lasts) = (firsts & (firsts - 1), lasts & (lasts - 1));
-            }
-            Some(Token::unnamed(kind, Span::new(base + first, base + end)))
+            (starts, ends) = (starts & u64::MAX << end, ends & u64::MAX << end << 1);
+            Some(Token::unnamed(found.kind, Span::new(base + start, base + end)))
         });
-        let (first, end) = stop;
-        let is_cut_off = first == LAST || limit == LAST && end <= WINDOW + 1 && first > 0;
-        (base + first, !is_cut_off)
+        outcome
     }
 
-    /// Asks the automaton about the text at `offset`, and gives the end of what it has dealt with.
+    /// Takes the token or the comment at `start`, whatever its length, and gives its end.
     #[inline(never)]
-    fn scan_token(&mut self, text: &'s str, offset: usize, depth: Depth) -> usize {
-        let Some(found) = (self.lexicon.automaton)(&text[offset..]) else { return text.len() };
-        let (start, mut end, mut kind) = (offset + found.start, offset + found.end, found.kind);
-        let may_open_body = kind == Kind::LeftBrace && depth == Depth::Outline;
-        if !may_open_body {
-            self.openings.learn(&text[offset..], found);
-        }
-        if kind.is_name() {
-            end = simd::word_end(text.as_bytes(), start);
-        } else if may_open_body && self.is_before_body() {
-            (kind, end) = (Kind::Body, delimiters::body_end(text, start, self.lexicon));
-        } else if kind <= Kind::StringLiteral {
-            match self.read_on(text, start, kind) {
-                (skipped, false) => return skipped,
-                (literal_end, true) => end = literal_end,
+    fn scan_token(&mut self, start: usize, depth: Depth) -> usize {
+        let text = self.text;
+        let Match { kind, length, .. } = (self.lexicon.automaton)(&text[start..]);
+        let (kind, end) = match kind {
+            Kind::Identifier | Kind::StructName => (kind, simd::word_end(text.as_bytes(), start)),
+            Kind::LeftBrace if depth == Depth::Outline && self.is_before_body() => {
+                (Kind::Body, delimiters::body_end(text, start, self.lexicon))
             }
-        }
+            _ if kind <= Kind::StringLiteral => return self.read_on(start, kind),
+            _ => (kind, start + length),
+        };
         self.tokens.push(Token::unnamed(kind, Span::new(start, end)));
         end
     }
 
-    fn is_before_body(&mut self) -> bool {
-        self.tokens.name_words(self.text, &mut self.names);
-        self.tokens.as_slice().last().is_some_and(|last| self.lexicon.before_body.contains(&last.kind))
+    fn is_before_body(&self) -> bool {
+        let last = self.tokens.as_slice().last().map_or("", |last| &self.text[last.span.range()]);
+        self.lexicon.before_body.iter().any(|kind| kind.spelling() == last)
     }
 
-    /// Finds the end of what the automaton has only seen the start of, and tells whether it is a token of that kind.
+    /// Finds the end of what the automaton has only seen the start of.
     #[inline(never)]
-    fn read_on(&mut self, text: &str, start: usize, kind: Kind) -> (usize, bool) {
+    fn read_on(&mut self, start: usize, kind: Kind) -> usize {
+        let text = self.text;
         let outcome = match kind {
-            _ if self.problems.is_closed() => return (text.len(), false),
-            Kind::LineComment => return (delimiters::line_end(text, start), false),
-            Kind::BlockComment => match delimiters::comment_end(text, start, self.lexicon.comments_nest) {
-                Some(end) => return (end, false),
-                None => {
+            _ if self.problems.is_closed() => return text.len(),
+            Kind::Blank => return start + 1,
+            Kind::LineComment => return delimiters::line_end(text, start),
+            Kind::BlockComment => {
+                let end = delimiters::comment_end(text, start, self.lexicon.comments_nest);
+                if end.is_none() {
                     let problem = Problem::new(Span::new(start, start + 2), "this comment is never closed");
                     self.problems.add(problem.help("end it with `*/`"));
                     self.problems.close();
-                    return (text.len(), false);
                 }
-            },
+                return end.unwrap_or(text.len());
+            }
             Kind::Invalid => Err(characters::explain(text, start)),
             _ => self.lexicon.quoting.read(text, start, &mut self.problems),
         };
-        match outcome {
-            Ok(end) => (end, true),
+        let token = match outcome {
+            Ok(end) => Token::unnamed(kind, Span::new(start, end)),
             Err(problem) => {
                 let span = problem.span;
                 self.problems.add(problem);
-                if !text[span.range()].chars().all(characters::is_blank) {
-                    self.tokens.push(Token::unnamed(Kind::Invalid, span));
-                }
-                (span.end as usize, false)
+                Token::unnamed(Kind::Invalid, span)
             }
+        };
+        if !text[token.span.range()].chars().all(characters::is_blank) {
+            self.tokens.push(token);
         }
+        token.span.end as usize
+    }
+}
+
+/// The signs, words and runs of digits in a window, with a bit for each byte.
+struct Runs {
+    starts: u64,
+    /// The byte after each.
+    ends: u64,
+    /// How much of the window they cover. The rest may run on into the next.
+    length: usize,
+}
+
+impl Runs {
+    #[inline(always)]
+    fn of(window: &Window, limit: usize) -> Self {
+        let (words, digits) = (window.bits(Chunk::word_bytes), window.bits(Chunk::digits));
+        let length = limit.min(WINDOW - 1 - (words << 1).leading_ones() as usize);
+        let visible = !window.bits(|chunk| chunk.among(*b" \n\t\r")) & !(u64::MAX << length);
+        let continued = words & words << 1;
+        let starts = visible & !continued;
+        // A carry runs from the start of each number to the end of its digits.
+        let number_ends = digits.wrapping_add(digits & starts) & !digits;
+        Self { starts, ends: visible << 1 & !continued | number_ends, length }
     }
 }

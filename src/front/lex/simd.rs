@@ -3,7 +3,9 @@
 use wide::u8x16;
 
 pub const CHUNK: usize = 16;
+pub const WINDOW: usize = 64;
 
+/// The bytes that one vector holds. Its tests give a bit for each.
 #[derive(Clone, Copy)]
 pub struct Chunk(u8x16);
 
@@ -11,47 +13,25 @@ impl Chunk {
     /// The bytes from `start` on, with zeros past the end of the text.
     #[inline(always)]
     pub fn at(text: &[u8], start: usize) -> Self {
-        Self(u8x16::new(text[start..].first_chunk().copied().unwrap_or_else(|| padded(&text[start..]))))
+        Self(u8x16::new(bytes_at(text, start)))
     }
 
     #[inline(always)]
-    fn among<const N: usize>(self, wanted: [u8; N]) -> u8x16 {
-        wanted.into_iter().fold(u8x16::splat(0), |found, byte| found | self.0.cmp_eq(u8x16::splat(byte)))
+    pub fn among<const N: usize>(self, wanted: [u8; N]) -> u32 {
+        let found = wanted.into_iter().fold(u8x16::splat(0), |found, byte| found | self.0.cmp_eq(u8x16::splat(byte)));
+        found.move_mask() as u32
     }
 
-    /// A bit for each byte of white space, of the usual kinds.
-    #[inline(always)]
-    pub fn blanks(self) -> u32 {
-        self.among([b' ', b'\n', b'\t']).move_mask() as u32
-    }
-
-    /// A bit for each brace, quote and start of a comment. `next` has the byte that follows each.
-    #[inline(always)]
-    pub fn landmarks(self, next: Self) -> u32 {
-        (self.among([b'{', b'}', b'"', b'\'']) | self.among([b'/']) & next.among([b'/', b'*'])).move_mask() as u32
-    }
-
-    #[inline(always)]
-    fn within(bytes: u8x16, first: u8, last: u8) -> u8x16 {
-        let distance = bytes - u8x16::splat(first);
-        distance.min(u8x16::splat(last - first)).cmp_eq(distance)
-    }
-
-    /// A bit for each letter, digit and underscore.
+    /// Letters, digits and underscores.
     #[inline(always)]
     pub fn word_bytes(self) -> u32 {
-        let letters = Self::within(self.0 | u8x16::splat(b'a' - b'A'), b'a', b'z');
-        (letters | Self::within(self.0, b'0', b'9') | self.0.cmp_eq(u8x16::splat(b'_'))).move_mask() as u32
+        let letters = within(self.0 | u8x16::splat(b'a' - b'A'), b'a', b'z');
+        (letters | within(self.0, b'0', b'9') | self.0.cmp_eq(u8x16::splat(b'_'))).move_mask() as u32
     }
 
     #[inline(always)]
     pub fn digits(self) -> u32 {
-        Self::within(self.0, b'0', b'9').move_mask() as u32
-    }
-
-    #[inline(always)]
-    pub fn non_ascii(self) -> u32 {
-        self.0.move_mask() as u32
+        within(self.0, b'0', b'9').move_mask() as u32
     }
 
     /// The first `length` bytes, and zeros.
@@ -62,28 +42,20 @@ impl Chunk {
     }
 }
 
-/// 64 bytes that a number has a bit for, and a few after them to look ahead to.
+/// The bytes that a `u64` has a bit for.
 #[derive(Clone, Copy)]
-pub struct Window<'a>(pub &'a [u8; WINDOW + CHUNK]);
+pub struct Window(pub [u8; WINDOW]);
 
-pub const WINDOW: usize = 64;
-
-impl<'a> Window<'a> {
-    /// `None` near the end of the text.
+impl Window {
+    /// The bytes from `start` on, with zeros past the end of the text.
     #[inline(always)]
-    pub fn at(text: &'a [u8], start: usize) -> Option<Self> {
-        text[start..].first_chunk().map(Self)
+    pub fn at(text: &[u8], start: usize) -> Self {
+        Self(bytes_at(text, start))
     }
 
     #[inline(always)]
-    pub fn bits(self, find: impl Fn(Chunk) -> u32) -> u64 {
-        self.bits_of_pairs(|lanes, _| find(lanes))
-    }
-
-    /// `find` is also given the lanes that start one byte later.
-    #[inline(always)]
-    pub fn bits_of_pairs(self, find: impl Fn(Chunk, Chunk) -> u32) -> u64 {
-        let part = |start: usize| u64::from(find(Chunk::at(self.0, start), Chunk::at(self.0, start + 1))) << start;
+    pub fn bits(&self, test: impl Fn(Chunk) -> u32) -> u64 {
+        let part = |start: usize| u64::from(test(Chunk::at(&self.0, start)) as u16) << start;
         part(0) | part(CHUNK) | part(2 * CHUNK) | part(3 * CHUNK)
     }
 }
@@ -96,7 +68,27 @@ pub fn word_end(text: &[u8], start: usize) -> usize {
     end
 }
 
+#[inline(always)]
+fn within(bytes: u8x16, first: u8, last: u8) -> u8x16 {
+    let distance = bytes - u8x16::splat(first);
+    distance.min(u8x16::splat(last - first)).cmp_eq(distance)
+}
+
+#[inline(always)]
+fn bytes_at<const N: usize>(text: &[u8], start: usize) -> [u8; N] {
+    let padding;
+    *match text.get(start..start + N).and_then(<[u8]>::first_chunk) {
+        Some(bytes) => bytes,
+        None => {
+            padding = padded(&text[start..]);
+            &padding
+        }
+    }
+}
+
 #[cold]
-pub fn padded<const N: usize>(rest: &[u8]) -> [u8; N] {
-    std::array::from_fn(|lane| rest.get(lane).copied().unwrap_or(0))
+fn padded<const N: usize>(rest: &[u8]) -> [u8; N] {
+    let mut bytes = [0; N];
+    bytes[..rest.len()].copy_from_slice(rest);
+    bytes
 }

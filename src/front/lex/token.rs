@@ -51,6 +51,8 @@ kinds! {
     Invalid "an invalid token",
     /// A whole function body, braces included, that is left to be read later.
     Body "a function body",
+    /// White space of a rare kind. The scanner passes over the rest without asking.
+    Blank "white space",
     /// The lexers match just the opening of these four and of names, and the scanner finds their ends.
     LineComment "a comment",
     BlockComment "a comment",
@@ -84,6 +86,11 @@ impl Kind {
     #[inline(always)]
     pub fn is_name(self) -> bool {
         matches!(self, Self::StructName | Self::Identifier)
+    }
+
+    #[inline(always)]
+    pub fn is_sign(self) -> bool {
+        self >= Self::LeftParen
     }
 
     pub fn is_keyword(self) -> bool {

@@ -1,7 +1,7 @@
 //! The tokens of Oat. One automaton knows both versions, and each gives back what it lacks.
 
+use crate::front::lex::automaton::{Match, first_match};
 use crate::front::lex::literal::Quoting;
-use crate::front::lex::pair_cache::{Match, first_match};
 use crate::front::lex::scanner::Lexicon;
 use crate::front::lex::token::Kind::{self, *};
 
@@ -10,7 +10,7 @@ lexgen::lexer! {
 
     let digit = ['0'-'9'];
 
-    [' ' '\t' '\n' '\r' '\u{c}'],
+    '\u{c}' = Blank,
     ['a'-'z'] = Identifier,
     ['A'-'Z'] = StructName,
     "if?" = IfNonNull,
@@ -25,19 +25,19 @@ lexgen::lexer! {
     '<' = Less, "<=" = LessEqual, '>' = Greater, ">=" = GreaterEqual, "==" = Equal, "!=" = NotEqual,
 }
 
-fn match_2(text: &str) -> Option<Match> {
-    first_match!(Automaton, text)
-        .map(|found| if found.kind == LineComment { Match { kind: Invalid, ..found } } else { found })
+fn match_2(text: &str) -> Match {
+    let found = first_match!(Automaton, text);
+    if found.kind == LineComment { Match { kind: Invalid, ..found } } else { found }
 }
 
-fn match_1(text: &str) -> Option<Match> {
-    let found = first_match!(Automaton, text)?;
+fn match_1(text: &str) -> Match {
+    let found = first_match!(Automaton, text);
     let kind = match found.kind {
         IfNonNull => Identifier,
         Question | Dot => Invalid,
         kind => kind,
     };
-    Some(Match { kind, ..found })
+    Match { kind, ..found }
 }
 
 pub const LEXICON_2: Lexicon = Lexicon {
@@ -51,6 +51,7 @@ pub const LEXICON_2: Lexicon = Lexicon {
         is_plain: |character| character != '\0',
         multi_line_quotes: b"\"",
     },
+    comments: &["/*"],
     comments_nest: true,
     before_body: &[RightParen],
 };

@@ -1,7 +1,7 @@
 //! The tokens of MIT Decaf. One automaton knows both years, and each year gives back what it lacks.
 
+use crate::front::lex::automaton::{Match, first_match};
 use crate::front::lex::literal::Quoting;
-use crate::front::lex::pair_cache::{Match, first_match};
 use crate::front::lex::scanner::Lexicon;
 use crate::front::lex::token::Kind::{self, *};
 
@@ -9,10 +9,9 @@ lexgen::lexer! {
     Automaton -> Kind;
 
     let digit = ['0'-'9'];
-
     let number = $digit+ | "0x" ['0'-'9' 'a'-'f' 'A'-'F']+;
 
-    [' ' '\t' '\n' '\r' '\u{c}'],
+    '\u{c}' = Blank,
     ['a'-'z' 'A'-'Z' '_'] = Identifier,
     $number = IntLiteral,
     $number 'L' = LongLiteral,
@@ -26,21 +25,21 @@ lexgen::lexer! {
     "&&" = AndThen, "||" = OrElse,
 }
 
-fn match_2025(text: &str) -> Option<Match> {
-    first_match!(Automaton, text)
-        .map(|found| if matches!(found.kind, Question | Colon) { Match { kind: Invalid, ..found } } else { found })
+fn match_2025(text: &str) -> Match {
+    let found = first_match!(Automaton, text);
+    if matches!(found.kind, Question | Colon) { Match { kind: Invalid, ..found } } else { found }
 }
 
-fn match_2018(text: &str) -> Option<Match> {
-    let found = first_match!(Automaton, text)?;
+fn match_2018(text: &str) -> Match {
+    let found = first_match!(Automaton, text);
     let kind = match found.kind {
         LongLiteral => IntLiteral,
         StarAssign => Star,
         SlashAssign => Slash,
         PercentAssign => Percent,
-        _ => return Some(found),
+        _ => return found,
     };
-    Some(Match { kind, end: found.end - 1, ..found })
+    Match { kind, length: found.length - 1, ..found }
 }
 
 const QUOTING: Quoting = Quoting {
@@ -54,6 +53,7 @@ pub const LEXICON_2025: Lexicon = Lexicon {
     automaton: match_2025,
     keywords: &[Bool, Break, Continue, Else, False, For, If, Import, Int, Len, Return, True, Void, While, Long],
     quoting: QUOTING,
+    comments: &["//", "/*"],
     comments_nest: false,
     before_body: &[RightParen],
 };

@@ -1,8 +1,8 @@
 //! The tokens of SFU Decaf.
 
+use crate::front::lex::automaton::{Match, first_match};
 use crate::front::lex::delimiters;
 use crate::front::lex::literal::Quoting;
-use crate::front::lex::pair_cache::{Match, first_match};
 use crate::front::lex::scanner::Lexicon;
 use crate::front::lex::simd::word_end;
 use crate::front::lex::token::Kind::{self, *};
@@ -12,8 +12,7 @@ lexgen::lexer! {
 
     let digit = ['0'-'9'];
 
-
-    [' ' '\t' '\n' '\r' '\u{b}' '\u{c}'],
+    ['\u{b}' '\u{c}'] = Blank,
     ['a'-'z' 'A'-'Z' '_'] = Identifier,
     $digit+ | '0' ['x' 'X'] ['0'-'9' 'a'-'f' 'A'-'F']+ = IntLiteral,
     "//" = LineComment, '\'' = CharLiteral, '"' = StringLiteral,
@@ -36,6 +35,7 @@ pub const LEXICON: Lexicon = Lexicon {
         is_plain: |character| matches!(character, '\u{7}'..='\r' | ' '..='~'),
         multi_line_quotes: b"'",
     },
+    comments: &["//"],
     comments_nest: false,
     before_body: &[Int, Bool, Void],
 };
