@@ -24,8 +24,10 @@ impl TokenBuffer {
     }
 
     pub fn push(&mut self, token: Token) {
-        let mut only = Some(token);
-        self.extend(|| only.take());
+        room_after(&mut self.buffer, self.count)[0] = token;
+        room_after(&mut self.unnamed, self.unnamed_count)[0] = self.count as u32;
+        self.count += 1;
+        self.unnamed_count += usize::from(token.kind.is_name());
     }
 
     /// Adds what `next` gives, which must be fewer than [`WINDOW`] tokens.

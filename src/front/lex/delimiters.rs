@@ -2,7 +2,7 @@
 
 use super::literal::Quoting;
 use super::scanner::Lexicon;
-use super::simd::{CHUNK, Chunk, WINDOW, Window};
+use super::simd::{self, WINDOW, Window};
 
 pub fn line_end(text: &str, start: usize) -> usize {
     memchr::memchr(b'\n', &text.as_bytes()[start..]).map_or(text.len(), |length| start + length)
@@ -31,8 +31,7 @@ pub fn quoted_end(text: &str, start: usize, quoting: &Quoting) -> Result<usize, 
     let spans_lines = quoting.multi_line_quotes.contains(&bytes[start]) && (bytes[start] == b'"' || is_one_line_end);
     let mut at = start + 1;
     loop {
-        let stops = Chunk::at(bytes, at).among(*b"\"'\\\n\0");
-        at += (stops | 1 << (CHUNK - 1)).trailing_zeros() as usize;
+        at = simd::plain_text_end(bytes, at);
         match bytes[at..] {
             [] => return Err(at),
             [b'\n', ..] if !spans_lines => return Err(at),

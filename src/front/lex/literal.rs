@@ -1,6 +1,6 @@
 //! Checks and evaluates string, character and integer literals.
 
-use super::delimiters;
+use super::{delimiters, simd};
 use crate::front::explain::characters;
 use crate::front::explain::problems::Problems;
 use crate::source::{Problem, Span};
@@ -28,10 +28,13 @@ impl Quoting {
             Problem::new(span, format!("this {noun} is never closed")).maybe_help(quote)
         })?;
         let (mut at, mut count) = (start + 1, 0);
-        while let Some(character) = text[at..end - 1].chars().next() {
+        loop {
+            let plain_end = simd::plain_text_end(text.as_bytes(), at);
+            (at, count) = (plain_end, count + plain_end - at);
+            let Some(character) = text[at..end - 1].chars().next() else { break };
             let checked = match character {
                 '\\' => self.escape(&text[at + 1..end - 1], at),
-                _ if character.is_ascii_alphanumeric() || (self.is_plain)(character) => Ok(character.len_utf8()),
+                _ if (self.is_plain)(character) => Ok(character.len_utf8()),
                 _ => Err(self.forbidden(character, at, noun)),
             };
             match checked {

@@ -152,7 +152,7 @@ impl<'s> Scanner<'s> {
                 Token::unnamed(Kind::Invalid, span)
             }
         };
-        if !text[token.span.range()].chars().all(characters::is_blank) {
+        if token.kind != Kind::Invalid || !text[token.span.range()].chars().all(characters::is_blank) {
             self.tokens.push(token);
         }
         token.span.end as usize

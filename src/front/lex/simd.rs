@@ -34,6 +34,12 @@ impl Chunk {
         within(self.0, b'0', b'9').move_mask() as u32
     }
 
+    /// The printable ASCII that is no quote and no backslash.
+    #[inline(always)]
+    fn plain_text(self) -> u32 {
+        within(self.0, b' ', b'~').move_mask() as u32 & !self.among(*b"\"'\\")
+    }
+
     /// The first `length` bytes, and zeros.
     #[inline(always)]
     pub fn prefix(self, length: usize) -> u128 {
@@ -61,11 +67,23 @@ impl Window {
 }
 
 pub fn word_end(text: &[u8], start: usize) -> usize {
-    let mut end = start;
-    while let length @ 1.. = Chunk::at(text, end).word_bytes().trailing_ones() {
-        end += length as usize;
+    run_end(text, start, Chunk::word_bytes)
+}
+
+/// The end of the bytes from `start` on that stand for themselves between the quotes of every language.
+pub fn plain_text_end(text: &[u8], start: usize) -> usize {
+    run_end(text, start, Chunk::plain_text)
+}
+
+#[inline(always)]
+fn run_end(text: &[u8], mut at: usize, test: impl Fn(Chunk) -> u32) -> usize {
+    loop {
+        let length = test(Chunk::at(text, at)).trailing_ones() as usize;
+        at += length;
+        if length < CHUNK {
+            return at;
+        }
     }
-    end
 }
 
 #[inline(always)]
