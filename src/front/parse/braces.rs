@@ -8,7 +8,7 @@ impl<G: Grammar> Parser<'_, '_, G> {
     /// `"{" {entry} "}"`. Gives the span of it all.
     #[inline]
     pub fn braced(&mut self, mut entry: impl FnMut(&mut Self)) -> Parsed<Span> {
-        let (start, open) = (self.at, self.token.span);
+        let (start, open) = (self.position(), self.token.span);
         if !self.eat(Kind::LeftBrace) {
             self.missing_opening_brace()?;
         }
@@ -54,7 +54,7 @@ impl<G: Grammar> Parser<'_, '_, G> {
     /// Reports that the block which opens at token `start` has no end.
     #[cold]
     fn missing_closing_brace(&mut self, start: usize) {
-        if self.last_error != Some(self.at) {
+        if self.last_error != Some(self.position()) {
             let open = self.unclosed_by_indentation(start).unwrap_or(self.tokens[start].span);
             self.fail(self.expectation("`}`").related(open, "this brace is never closed"));
         }
@@ -64,7 +64,7 @@ impl<G: Grammar> Parser<'_, '_, G> {
     /// The first `{` from token `start` on whose `}` is indented less than its statement, and so is another's.
     fn unclosed_by_indentation(&self, start: usize) -> Option<Span> {
         let (mut open, mut statement_indent) = (Vec::new(), 0);
-        for pair in self.tokens[start..self.at].windows(2) {
+        for pair in self.tokens[start..self.position()].windows(2) {
             let gap = &self.text[pair[0].span.end as usize..pair[1].span.start as usize];
             let starts_statement = matches!(pair[0].kind, Kind::Semicolon | Kind::LeftBrace | Kind::RightBrace);
             let indent = gap.rsplit_once('\n').map(|(_, indent)| indent.len());
@@ -95,7 +95,7 @@ impl<G: Grammar> Parser<'_, '_, G> {
         while !self.is_at(Kind::End) && !G::is_at_item(self) {
             self.advance();
         }
-        self.last_error = Some(self.at);
+        self.last_error = Some(self.position());
         Err(stop)
     }
 

@@ -16,7 +16,7 @@ impl<G: Grammar> Parser<'_, '_, G> {
     pub fn fail(&mut self, problem: Problem) -> Stop {
         let is_after_invalid = self.previous().kind == Kind::Invalid && !self.ends_its_line(self.previous());
         let is_near_invalid = is_after_invalid || self.upcoming().take(2).any(|kind| kind == Kind::Invalid);
-        if self.last_error.replace(self.at) != Some(self.at) && !is_near_invalid {
+        if self.last_error.replace(self.position()) != Some(self.position()) && !is_near_invalid {
             self.problems.add(problem);
         }
         Stop
@@ -71,7 +71,8 @@ impl<G: Grammar> Parser<'_, '_, G> {
     /// Gives the error just reported a hint, if its construct, from token `start`, opens with a misspelt keyword.
     pub(super) fn suggest_keyword(&mut self, start: usize) {
         let first = self.tokens[start];
-        let is_out_of_place = self.at <= start + 2 && !self.is_in_assignment(start) || self.is_at(Kind::LeftBrace);
+        let is_out_of_place =
+            self.position() <= start + 2 && !self.is_in_assignment(start) || self.is_at(Kind::LeftBrace);
         if matches!(first.kind, Kind::Identifier | Kind::StructName)
             && is_out_of_place
             && let Some(error) = self.problems.list.last_mut().filter(|error| error.span == self.token.span)

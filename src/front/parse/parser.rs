@@ -97,10 +97,11 @@ pub struct Parser<'r, 't, G: 'static> {
     pub grammar: &'static G,
     pub text: &'r str,
     pub arena: &'t Bump,
-    /// The next token, which is `tokens[at]`.
+    /// The next token.
     pub token: &'r Token,
     pub(super) tokens: &'r [Token],
-    pub(super) at: usize,
+    /// The tokens after the next.
+    rest: std::slice::Iter<'r, Token>,
     pub(super) problems: &'r mut Problems,
     pub(super) depth: u32,
     /// The token at which the last error was found. A second one there would only follow from it.
@@ -123,7 +124,7 @@ impl<'r, 't, G: Grammar> Parser<'r, 't, G> {
             arena,
             token: &tokens[0],
             tokens,
-            at: 0,
+            rest: tokens[1..].iter(),
             problems,
             depth: 0,
             last_error: None,
@@ -148,26 +149,38 @@ impl<'r, 't, G: Grammar> Parser<'r, 't, G> {
 
     /// The kinds of the tokens from the next one on.
     pub fn upcoming(&self) -> impl Iterator<Item = Kind> + use<'r, G> {
-        self.tokens[self.at..].iter().map(|token| token.kind)
+        self.tokens[self.position()..].iter().map(|token| token.kind)
     }
 
+    /// The kind of a token after the next, counting from 1.
+    #[inline]
     pub fn peek(&self, ahead: usize) -> Kind {
-        self.tokens.get(self.at + ahead).map_or(Kind::End, |token| token.kind)
+        self.rest.as_slice().get(ahead - 1).map_or(Kind::End, |token| token.kind)
     }
 
     #[inline]
     pub fn advance(&mut self) -> Token {
         let taken = *self.token;
-        if let Some(next) = self.tokens.get(self.at + 1) {
-            (self.at, self.token) = (self.at + 1, next);
+        if let Some(next) = self.rest.next() {
+            self.token = next;
         }
         taken
+    }
+
+    /// The index of the next token.
+    #[inline]
+    pub(super) fn position(&self) -> usize {
+        self.tokens.len() - self.rest.len() - 1
+    }
+
+    pub(super) fn seek(&mut self, position: usize) {
+        (self.token, self.rest) = (&self.tokens[position], self.tokens[position + 1..].iter());
     }
 
     /// The last token taken.
     #[inline]
     pub fn previous(&self) -> Token {
-        self.tokens[self.at.saturating_sub(1)]
+        self.tokens[self.position().saturating_sub(1)]
     }
 
     /// From the start of `first` to the end of the last token taken.

@@ -13,13 +13,13 @@ impl<G: Grammar> Parser<'_, '_, G> {
     /// Skips the rest of the file, where no error could be trusted.
     pub fn give_up(&mut self) {
         self.problems.close();
-        self.skip_from(self.at);
+        self.skip_from(self.position());
     }
 
     /// Runs the rule of a statement or a declaration, and skips the rest of it if that fails.
     #[inline]
     pub fn recovering<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Option<T> {
-        let start = self.at;
+        let start = self.position();
         rule(self).map_err(|Stop| self.skip_from(start)).ok()
     }
 
@@ -27,7 +27,7 @@ impl<G: Grammar> Parser<'_, '_, G> {
     /// gives `None` with the body next, so that it is still checked.
     #[inline]
     pub fn header<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<Option<T>> {
-        let start = self.at;
+        let start = self.position();
         rule(self).map(Some).or_else(|Stop| self.skip_header(start).map(|()| None))
     }
 
@@ -46,13 +46,13 @@ impl<G: Grammar> Parser<'_, '_, G> {
         }
         let names = header[..length].iter().filter(|token| token.kind == Kind::Identifier);
         names.for_each(|token| self.problems.suspect(token.name));
-        (self.at, self.token) = (start + length, &header[length]);
+        self.seek(start + length);
         Ok(())
     }
 
     /// Runs the rule of all that precedes a function's body, as [`Self::header`] does for a statement.
     pub fn signature<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<Option<T>> {
-        let start = self.at;
+        let start = self.position();
         rule(self).map(Some).or_else(|Stop| self.skip_signature(start).map(|()| None))
     }
 
@@ -66,13 +66,13 @@ impl<G: Grammar> Parser<'_, '_, G> {
         let parameters = signature.iter().position(|token| token.kind == RightParen).ok_or(Stop)?;
         // What starts a later line is the next declaration.
         let after = &self.text[signature[parameters].span.to(signature[signature.len() - 1].span).range()];
-        let is_passed = self.at > start + signature.len();
+        let is_passed = self.position() > start + signature.len();
         if rest[0].kind != LeftBrace || is_passed || after.contains('\n') || self.problems.is_closed() {
             return Err(Stop);
         }
         self.suggest_keyword(start);
         signature.iter().filter(|token| token.kind.is_name()).for_each(|token| self.problems.suspect(token.name));
-        (self.at, self.token) = (start + signature.len(), &rest[0]);
+        self.seek(start + signature.len());
         Ok(())
     }
 
@@ -94,17 +94,16 @@ impl<G: Grammar> Parser<'_, '_, G> {
     /// Braces are counted from the construct's first token, since the error may lie inside some.
     #[cold]
     fn skip_from(&mut self, start: usize) {
-        let failure = self.at;
+        let failure = self.position();
         if failure == start && self.is_at_foreign_comment() {
             return self.skip_foreign_comment();
         }
         self.suggest_keyword(start);
-        self.at = if self.problems.is_closed() { self.tokens.len() - 1 } else { start };
-        self.token = &self.tokens[self.at];
+        self.seek(if self.problems.is_closed() { self.tokens.len() - 1 } else { start });
         let mut semicolons_in_header = if self.is_at(Kind::For) { 3 } else { 0 };
         let (mut depth, may_have_else) = (0, matches!(self.token.kind, Kind::If | Kind::IfNonNull | Kind::Else));
         loop {
-            let is_past = self.at > start && self.at >= failure;
+            let is_past = self.position() > start && self.position() >= failure;
             if self.is_at(Kind::End)
                 || (is_past && ((depth == 0 && self.is_at(Kind::RightBrace)) || G::is_at_item(self)))
             {
@@ -131,7 +130,7 @@ impl<G: Grammar> Parser<'_, '_, G> {
                 }
                 _ => self.ends_its_line(token) && !self.is_at(Kind::LeftBrace),
             };
-            if may_end && depth == 0 && self.at > failure {
+            if may_end && depth == 0 && self.position() > failure {
                 return;
             }
         }
