@@ -141,7 +141,7 @@ impl BottomUp<'_> {
             self.accept(function, "tail calls");
         }
         // A second round would halve the calls again, but loses as much in spills.
-        if recursion::unfold(function, function, &mut self.allowance, self.rewriter) {
+        if recursion::unfold(function, &mut self.allowance, self.rewriter) {
             self.accept(function, "unfolding");
         }
         if recursion::test_base_cases_first(function, &original, &mut self.allowance, self.rewriter) {

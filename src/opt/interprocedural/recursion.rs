@@ -19,11 +19,11 @@ const MOST_COPIED: usize = 8000;
 /// The most instructions that the tests for the base cases may take.
 const LARGEST_HEAD: usize = 24;
 
-/// Replaces each call that `function` makes of itself with a copy of `body`.
-pub fn unfold(function: &Function, body: &Function, allowance: &mut Allowance, rewriter: &mut Rewriter) -> bool {
-    size(function) + self_calls(function).count() * size(body) <= LARGEST_UNFOLDED
-        && pay_for_copies(function, body, allowance)
-        && inline_calls(function, rewriter, |symbol, _, _| (symbol == body.symbol).then_some(body))
+/// Replaces each call that `function` makes of itself with a copy of it.
+pub fn unfold(function: &Function, allowance: &mut Allowance, rewriter: &mut Rewriter) -> bool {
+    (1 + self_calls(function).count()) * size(function) <= LARGEST_UNFOLDED
+        && pay_for_copies(function, function, allowance)
+        && inline_calls(function, rewriter, |symbol, _, _| (symbol == function.symbol).then_some(function))
 }
 
 /// Copies the first tests of `original` in front of each call that `function` makes of itself.
@@ -137,14 +137,19 @@ mod tests {
     }
 
     #[test]
-    fn no_copy_is_made_past_the_limit_on_origins() {
-        let body = recursive(100);
-        for step in [unfold, test_base_cases_first] {
-            for (origins, added) in [(MOST_ORIGINS - 101, 101), (MOST_ORIGINS - 100, 0)] {
-                let (function, mut rewriter) = (recursive(origins), Rewriter::default());
-                step(&function, &body, &mut Allowance::for_program(&[]), &mut rewriter);
-                assert_eq!(rewriter.writer.function.inlined.len(), origins + added);
-            }
+    fn unfolding_stops_short_of_the_limit_on_origins() {
+        for (origins, is_unfolded) in [(100, true), (MOST_ORIGINS / 2, false)] {
+            let mut allowance = Allowance::for_program(&[]);
+            assert_eq!(unfold(&recursive(origins), &mut allowance, &mut Rewriter::default()), is_unfolded);
+        }
+    }
+
+    #[test]
+    fn base_cases_are_not_copied_past_the_limit_on_origins() {
+        for (origins, added) in [(MOST_ORIGINS - 101, 101), (MOST_ORIGINS - 100, 0)] {
+            let (mut allowance, mut rewriter) = (Allowance::for_program(&[]), Rewriter::default());
+            assert!(test_base_cases_first(&recursive(origins), &recursive(100), &mut allowance, &mut rewriter));
+            assert_eq!(rewriter.writer.function.inlined.len(), origins + added);
         }
     }
 }
