@@ -9,7 +9,7 @@
 use crate::ir::{Cond, Function, LoopId, Op, Test, Type, Value};
 use crate::opt::analysis::Facts;
 use crate::opt::analysis::dependence::Access;
-use crate::opt::analysis::evolution::{Evolution, Polynomial, TripCount};
+use crate::opt::analysis::evolution::{Counter, Evolution, Polynomial, TripCount};
 use crate::opt::analysis::invariants;
 use crate::opt::analysis::loop_flow::LoopFlow;
 use crate::opt::rewrite::{Changes, Copier, FastPath, LoopClosedSsa, Omit, Rewriter};
@@ -27,7 +27,7 @@ pub fn run(function: &Function, _: &Facts, rewriter: &mut Rewriter) -> bool {
 struct Plan<'a> {
     evolution: Evolution<'a>,
     count: TripCount,
-    counter: (Value, Polynomial),
+    counter: Counter,
     load: Value,
     /// The number of the iteration in which the store has the load's index, and the type that it wraps in.
     meeting: (Polynomial, Type),
@@ -57,7 +57,7 @@ fn plan(function: &Function, id: LoopId) -> Option<Plan<'_>> {
     let stride = written.linear(&evolution)?.step.as_constant().filter(|stride| matches!(stride, 1 | -1))?;
     let meeting = Polynomial::default().plus(stride, &written.distance_to(&read)?.coefficient(id, 0))?;
     let ty = Some(written.index_type).filter(|&ty| ty == read.index_type || read.index.as_constant().is_some())?;
-    Some(Plan { counter: count.counting_phi(&mut evolution)?, evolution, count, load, meeting: (meeting, ty) })
+    Some(Plan { counter: count.counter(&mut evolution)?, evolution, count, load, meeting: (meeting, ty) })
 }
 
 struct Splitter<'a> {
@@ -82,27 +82,12 @@ impl Changes for Splitter<'_> {
         let first_part = FastPath::begin(copier, &plan.evolution);
         let meeting = copier.expand_index(&plan.meeting.0, plan.meeting.1, &[]);
         first_part.require(copier, Test::new(Cond::Below, Type::I64, meeting, repeats));
-        if copier.writer().is_reachable() {
-            self.write_up_to(copier, &plan, meeting);
-        }
+        let (iterations, exit) = (copier.writer().binary(Op::Add, Type::I64, meeting, Value::ONE), plan.count.exit);
+        copier.copy_early(plan.load);
+        let mut changes = Omit(&self.omitted).deciding(exit.block, exit.staying_edge(copier.source));
+        copier.repeat_for(&mut changes, id, plan.counter, iterations, false);
         first_part.resume(copier);
         copier.copy_early(plan.load);
         copier.repeat(&mut Omit(&self.omitted), id);
-    }
-}
-
-impl Splitter<'_> {
-    fn write_up_to(&self, copier: &mut Copier, plan: &Plan, last: Value) {
-        let (function, id, exit) = (copier.source, plan.evolution.id, plan.count.exit);
-        let (header, (counter, closed_form)) = (function[id].header, &plan.counter);
-        let iterations = copier.writer().binary(Op::Add, Type::I64, last, Value::ONE);
-        let end = copier.expand(closed_form, plan.count.ty, &[(id, iterations)]);
-        copier.copy_early(plan.load);
-        let open = copier.rewriter.open_loop(copier.phi_values(header), false);
-        copier.set_phis(header, open.phis.iter().copied());
-        copier.iteration(&mut Omit(&self.omitted).deciding(exit.block, exit.staying_edge(function)), id);
-        copier.arrive(header);
-        let test = Test::new(Cond::Ne, plan.count.ty, copier.get(*counter), end);
-        copier.rewriter.repeat_while(open, test, copier.phi_values(header));
     }
 }

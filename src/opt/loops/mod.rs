@@ -1,6 +1,7 @@
 //! The passes that transform loops.
 
 pub mod address_modes;
+pub mod border_peeling;
 pub mod final_values;
 pub mod full_unrolling;
 pub mod idioms;

@@ -7,7 +7,7 @@
 
 use crate::ir::{Cond, Function, LoopId, Op, Test, Type, Value};
 use crate::opt::analysis::Facts;
-use crate::opt::analysis::evolution::{Evolution, Polynomial, TripCount};
+use crate::opt::analysis::evolution::{Counter, Evolution, TripCount};
 use crate::opt::analysis::loop_flow::LoopFlow;
 use crate::opt::rewrite::{Changes, Copier, FastPath, Rewriter, Unchanged};
 
@@ -25,7 +25,7 @@ pub fn run(function: &Function, _: &Facts, rewriter: &mut Rewriter) -> bool {
 struct Plan<'a> {
     evolution: Evolution<'a>,
     count: TripCount,
-    counter: (Value, Polynomial),
+    counter: Counter,
 }
 
 fn plan(function: &Function, id: LoopId) -> Option<Plan<'_>> {
@@ -37,8 +37,8 @@ fn plan(function: &Function, id: LoopId) -> Option<Plan<'_>> {
         return None;
     }
     let mut evolution = Evolution::new(function, id);
-    let count = TripCount::find(&mut evolution, &LoopFlow::new(function, id)).filter(|count| count.step().is_some())?;
-    Some(Plan { counter: count.counting_phi(&mut evolution)?, evolution, count })
+    let count = TripCount::find(&mut evolution, &LoopFlow::new(function, id))?;
+    Some(Plan { counter: count.counter(&mut evolution)?, evolution, count })
 }
 
 struct Unroller<'a> {
@@ -61,16 +61,15 @@ impl Changes for Unroller<'_> {
 }
 
 fn write_unrolled(copier: &mut Copier, plan: &Plan, repeats: Value) {
-    let (function, id, (counter, closed_form)) = (copier.source, plan.evolution.id, &plan.counter);
-    let (header, ty) = (function[id].header, plan.count.ty);
+    let header = copier.source[plan.evolution.id].header;
     let iterations = copier.writer().binary(Op::And, Type::I64, repeats, Value::small(-FACTOR as i32));
-    let end = copier.expand(closed_form, ty, &[(id, iterations)]);
+    let end = copier.counter_after(plan.counter, iterations);
     let open = copier.rewriter.open_loop(copier.phi_values(header), false);
     copier.set_phis(header, open.phis.iter().copied());
     for _ in 0..FACTOR {
         copier.contents(&mut Unchanged, header);
         copier.set_phis(header, copier.next_phi_values(header).into_iter().map(|(_, value)| value));
     }
-    let test = Test::new(Cond::Ne, ty, copier.get(*counter), end);
+    let test = Test::new(Cond::Ne, plan.count.ty, copier.get(plan.counter.phi), end);
     copier.rewriter.repeat_while(open, test, copier.phi_values(header));
 }

@@ -22,12 +22,12 @@ pub trait Changes: Sized {
         copier.repeat(self, id);
     }
 
-    /// The same changes to instructions, and `block` leaves by `edge` whatever its test says.
+    /// The same changes, and `block` leaves by `edge` whatever its test says.
     fn deciding(self, block: BlockId, edge: Edge) -> impl Changes {
         Rerouted { changes: self, block, edge, diversion: None }
     }
 
-    /// The same changes to instructions, and `edge` of `block` goes to `label` and carries nothing.
+    /// The same changes, and `edge` of `block` goes to `label` and carries nothing.
     fn diverting(self, block: BlockId, edge: Edge, label: Label) -> impl Changes {
         Rerouted { changes: self, block, edge, diversion: Some(label) }
     }
@@ -60,7 +60,7 @@ impl<C: Changes> Changes for Rerouted<C> {
 
     fn leave(&mut self, copier: &mut Copier, block: BlockId) {
         match self.diversion {
-            _ if block != self.block => copier.terminator(block),
+            _ if block != self.block => self.changes.leave(copier, block),
             None => copier.follow(self.edge),
             Some(label) => copier.routed_terminator(block, |copier, edge| {
                 if edge == self.edge { (label, copier.rewriter.depart([])) } else { copier.edge(edge) }

@@ -11,6 +11,7 @@ mod expansion;
 mod fast_path;
 pub mod inlining;
 mod loop_closed_ssa;
+mod partial_runs;
 mod rewriter;
 
 pub use self::changes::{Changes, Omit, Unchanged};

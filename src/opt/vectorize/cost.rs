@@ -6,6 +6,7 @@ use super::plan::Plan;
 use super::roles::Role;
 use super::shapes::Shape;
 use crate::ir::{BlockId, Function, LoopId, Op, Type, Value};
+use crate::opt::analysis::Facts;
 
 /// What is in an inner loop is taken to run this many times as often.
 const INNER_ITERATIONS: u32 = 8;
@@ -16,7 +17,7 @@ const LARGEST_FACTOR: u32 = 4;
 const FEWEST_SPECULATED: u64 = 100;
 
 /// [`Plan::factor`], if the loop is worth vectorising.
-pub fn factor(plan: &Plan) -> Option<u32> {
+pub fn factor(plan: &Plan, facts: &Facts) -> Option<u32> {
     let (function, id) = (plan.evolution.function, plan.evolution.id);
     let (mut scalar, mut vector, mut size, mut carried) = (0, 0, 0, 0);
     for (block, value) in plan.nest.values().filter(|&(_, value)| !plan.evolution.invariants.contains(value)) {
@@ -28,12 +29,13 @@ pub fn factor(plan: &Plan) -> Option<u32> {
             function[value].op == Op::Phi && function.loop_at(block).is_some() && plan.shapes.is_widened(value);
         carried += if is_carried { parts(plan, function[value].ty) } else { 0 };
     }
-    let iterations = plan.nest.count.constant_repeats().map_or(u64::MAX, |repeats| repeats + 1);
+    let iterations = most_iterations(plan, facts);
     let has_work = plan.phis.iter().any(|(_, role)| !matches!(role, Role::Induction(_)))
         || plan.places.all.iter().any(Place::is_stored)
-        || plan.is_speculative;
+        || plan.speculation.is_some();
     // Speculation must win back what the steps that bail out have lost.
-    let (share, fewest) = if plan.is_speculative { (2, FEWEST_SPECULATED) } else { (3, plan.lanes.into()) };
+    let (share, fewest) =
+        if plan.speculation.is_some() { (2, FEWEST_SPECULATED) } else { (3, fewest_iterations(plan).into()) };
     if !has_work || 4 * vector > share * scalar * plan.lanes || iterations < fewest {
         return None;
     }
@@ -43,6 +45,25 @@ pub fn factor(plan: &Plan) -> Option<u32> {
     };
     let mut factors = [LARGEST_FACTOR, LARGEST_FACTOR / 2].into_iter();
     Some(factors.find(|factor| fits(factor) && u64::from(factor * plan.lanes) <= iterations).unwrap_or(1))
+}
+
+/// Below this, the tests in front and the reductions behind take longer than the vectors save.
+pub fn fewest_iterations(plan: &Plan) -> u32 {
+    let has_reductions = plan.phis.iter().any(|(_, role)| matches!(role, Role::Reduction(_)));
+    match plan.speculation {
+        Some(_) => plan.lanes * plan.factor,
+        None => plan.lanes * if has_reductions && !plan.nest.has_inner_loops() { 2 } else { 1 },
+    }
+}
+
+/// A loop that sweeps an array has at most an iteration for each element.
+fn most_iterations(plan: &Plan, facts: &Facts) -> u64 {
+    let sweeping =
+        plan.places.all.iter().filter(|place| place.is_covered && place.stride != 0).map(|place| &place.access);
+    let lengths = sweeping.filter_map(|access| {
+        Some(facts.object_bytes(plan.nest.function, access.memory.base)? / u64::from(access.element.bytes()))
+    });
+    lengths.chain(plan.nest.count.constant_repeats().map(|repeats| repeats + 1)).min().unwrap_or(u64::MAX)
 }
 
 fn frequency(function: &Function, block: BlockId, id: LoopId) -> u32 {
@@ -89,7 +110,13 @@ fn vector_cost(plan: &Plan, block: BlockId, value: Value) -> u32 {
                     }
                 }
                 (1, _) => 1,
-                (-1, _) => 3,
+                (-1, _) => {
+                    if plan.is_reversed {
+                        1
+                    } else {
+                        3
+                    }
+                }
                 (stride, _) => 2 * stride as u32 + 1,
             };
             per_vector * parts(plan, inst.ty)

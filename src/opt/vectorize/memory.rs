@@ -95,8 +95,11 @@ impl Step<'_, '_> {
         };
         let (mut memory, ty) = (self.copier.translate(access).memory(), place.access.element.vector());
         let (lanes, writer) = (ty.lanes() as i32, self.copier.writer());
-        let mut elements =
-            if place.stride < 0 { 1 - lanes * (number as i32 + 1) } else { lanes * number as i32 - member as i32 };
+        let mut elements = match place.stride {
+            -1 if self.plan.is_reversed => 1 - self.lanes as i32 + lanes * number as i32,
+            -1 => 1 - lanes * (number as i32 + 1),
+            _ => lanes * number as i32 - member as i32,
+        };
         if !place.is_covered && place.access.index_type == Type::I32 {
             // The first lane may not run, and its index may be negative.
             let narrow =
@@ -119,8 +122,7 @@ impl Step<'_, '_> {
         let part = |part: usize| {
             let vectors: Parts = (0..stride).map(|number| load(self, part * stride + number)).collect();
             match place.stride {
-                1 => vectors[0],
-                -1 => shuffles::reverse(self.copier.writer(), ty, vectors[0]),
+                1 | -1 => self.in_memory_order(place, vectors)[0],
                 _ => shuffles::deinterleave(self.copier.writer(), ty, &vectors, place.member as usize),
             }
         };
@@ -135,7 +137,7 @@ impl Step<'_, '_> {
 
     fn in_memory_order(&mut self, place: &Place, parts: Parts) -> Parts {
         let (ty, writer) = (place.access.element.vector(), self.copier.writer());
-        if place.stride < 0 {
+        if place.stride < 0 && !self.plan.is_reversed {
             parts.into_iter().map(|part| shuffles::reverse(writer, ty, part)).collect()
         } else {
             parts

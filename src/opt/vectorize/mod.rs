@@ -80,9 +80,13 @@ impl Changes for Vectorizer<'_> {
     fn whole_loop(&mut self, copier: &mut Copier, id: LoopId) {
         match self.plans[id.0 as usize].take().filter(|plan| copier.can_afford(id, GROWTH * (plan.factor as usize + 1)))
         {
-            Some(plan) if !plan.is_speculative => skeleton::write(copier, &plan, &self.live_outs, self.assumes_avx2),
-            Some(plan) if copier.writer().is_reachable() && self.live_outs.allow_copies(copier, id) => {
-                skeleton::write_speculative(copier, &plan, self.assumes_avx2)
+            Some(plan @ Plan { speculation: None, .. }) => {
+                skeleton::write(copier, &plan, &self.live_outs, self.assumes_avx2)
+            }
+            Some(plan @ Plan { speculation: Some(counter), .. })
+                if copier.writer().is_reachable() && self.live_outs.allow_copies(copier, id) =>
+            {
+                skeleton::write_speculative(copier, &plan, counter, self.assumes_avx2)
             }
             _ => copier.repeat(self, id),
         }

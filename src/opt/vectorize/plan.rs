@@ -11,7 +11,7 @@ use super::{arithmetic, cost};
 use crate::ir::{BlockId, Cond, Dominators, Function, LoopId, Op, Trap, Type, Value};
 use crate::opt::analysis::Facts;
 use crate::opt::analysis::alias::Regions;
-use crate::opt::analysis::evolution::Evolution;
+use crate::opt::analysis::evolution::{Counter, Evolution};
 use crate::opt::analysis::invariants::Invariants;
 use crate::opt::analysis::loop_flow::LoopFlow;
 
@@ -48,8 +48,10 @@ pub struct Plan<'a> {
     pub factor: u32,
     /// Whether a step may have to be left to the original loop.
     pub can_bail_out: bool,
-    /// Whether that is to be expected from time to time, for a side exit or a steady phi.
-    pub is_speculative: bool,
+    /// If that is to be expected from time to time, for a side exit or a steady phi: what counts the scalar runs.
+    pub speculation: Option<Counter>,
+    /// Whether the last lane has the first iteration, because all accesses go downward.
+    pub is_reversed: bool,
 }
 
 impl<'a> Plan<'a> {
@@ -74,6 +76,14 @@ impl<'a> Plan<'a> {
         let is_narrow = |value: Value| shapes.is_widened(value) && function[value].ty == Type::I32;
         let stores_narrow = places.all.iter().any(|place| place.is_stored() && place.access.element == Type::I32);
         let lanes = if stores_narrow || nest.values().any(|(_, value)| is_narrow(value)) { 8 } else { 4 };
+        let speculation = if is_speculative { Some(nest.count.counter(&mut evolution)?) } else { None };
+        let minds_order = |(phi, role): &(Value, Role)| match role {
+            Role::Induction(_) => shapes.is_widened(*phi),
+            role => matches!(role, Role::Delay),
+        };
+        let is_reversed = places.all.iter().all(|place| place.stride <= 0)
+            && !phis.iter().any(minds_order)
+            && !nest.has_inner_loops();
         let mut plan = Self {
             evolution,
             nest,
@@ -85,14 +95,15 @@ impl<'a> Plan<'a> {
             lanes,
             factor: 1,
             can_bail_out: false,
-            is_speculative,
+            speculation,
+            is_reversed,
         };
         let is_lagging_vector = |&(phi, ref role): &(Value, Role)| {
             !matches!(role, Role::Delay) || plan.shapes.is_widened(function.phi_input(phi, 1))
         };
         plan.phis.iter().all(is_lagging_vector).then_some(())?;
         plan.can_bail_out = plan.check_instructions()?;
-        plan.factor = cost::factor(&plan)?;
+        plan.factor = cost::factor(&plan, facts)?;
         plan.hazards = hazards::find(&mut plan)?;
         Some(plan)
     }

@@ -1,9 +1,10 @@
 //! Writes what stands around the vector loops: the tests in front, and the original loop behind or between them.
 
-use super::hazards;
 use super::plan::Plan;
 use super::stage::Stage;
+use super::{cost, hazards};
 use crate::ir::{Cond, Inst, Op, Test, Type, Value};
+use crate::opt::analysis::evolution::Counter;
 use crate::opt::rewrite::{Copier, FastPath, LoopClosedSsa, Unchanged};
 
 /// A speculative loop does this many scalar iterations first, and after a step that bails out. Searches that end soon
@@ -37,7 +38,7 @@ pub fn write(copier: &mut Copier, plan: &Plan, live_outs: &LoopClosedSsa, assume
 }
 
 /// Rounds of a scalar run and a vector loop, until the run leaves by an exit or too few iterations are left.
-pub fn write_speculative(copier: &mut Copier, plan: &Plan, assumes_avx2: bool) {
+pub fn write_speculative(copier: &mut Copier, plan: &Plan, counter: Counter, assumes_avx2: bool) {
     let (id, header) = (plan.evolution.id, copier.source[plan.evolution.id].header);
     let with_phis = |copier: &Copier, counts: &[Value]| -> Vec<_> {
         counts.iter().map(|&count| (Type::I64, count)).chain(copier.phi_values(header)).collect()
@@ -46,12 +47,7 @@ pub fn write_speculative(copier: &mut Copier, plan: &Plan, assumes_avx2: bool) {
     let (done, length) = (rounds.phis[0], rounds.phis[1]);
     copier.set_phis(header, rounds.phis[2..].iter().copied());
 
-    let run = copier.rewriter.open_loop(with_phis(copier, &[length]), false);
-    copier.set_phis(header, run.phis[1..].iter().copied());
-    copier.iteration(&mut Unchanged, id);
-    copier.arrive(header);
-    let to_go = copier.writer().binary(Op::Sub, Type::I64, run.phis[0], Value::ONE);
-    copier.rewriter.repeat_while(run, Test::nonzero(Type::I64, to_go), with_phis(copier, &[to_go]));
+    copier.repeat_for(&mut Unchanged, id, counter, length, true);
 
     let done = copier.writer().binary(Op::Add, Type::I64, done, length);
     let (path, left) = begin(copier, plan, done, assumes_avx2);
@@ -76,12 +72,7 @@ fn begin<'a>(copier: &mut Copier, plan: &'a Plan, done: Value, assumes_avx2: boo
     let path = FastPath::begin(copier, &plan.evolution);
     let repeats = path.require_repeats(copier, &plan.nest.count);
     let left = copier.writer().binary(Op::Sub, Type::I64, repeats, done);
-    path.require_constant(
-        copier,
-        left,
-        Cond::Ge,
-        (plan.lanes * if plan.is_speculative { plan.factor } else { 1 }).into(),
-    );
+    path.require_constant(copier, left, Cond::Ge, cost::fewest_iterations(plan).into());
     if !assumes_avx2 {
         let has_avx2 = copier.writer().emit(Inst::unary(Op::HasAvx2, Type::I32, Value::ZERO));
         path.require(copier, Test::nonzero(Type::I32, has_avx2));

@@ -12,7 +12,7 @@ mod trip_count;
 use rustc_hash::FxHashMap;
 
 pub use self::polynomial::{Factor, Polynomial};
-pub use self::trip_count::{TripCount, loop_ends, loops_end};
+pub use self::trip_count::{Counter, TripCount, loop_ends, loops_end};
 use super::conditions::tests_on_the_way;
 use super::invariants::Invariants;
 use crate::ir::{Function, LoopId, Op, Test, Value};
@@ -57,6 +57,15 @@ impl<'a> Evolution<'a> {
     pub fn assume(&mut self, count: &TripCount) {
         self.monotonic = count.monotonic_phi(self);
         self.closed_forms.clear();
+    }
+
+    /// Takes `value` to be `other` within each iteration from now on. The phis are solved first, since it may not have
+    /// been in the iterations before.
+    pub fn equate(&mut self, value: Value, other: Value) {
+        let function = self.function;
+        function.phis(function[self.id].header).for_each(|phi| _ = self.closed_form(phi));
+        let form = self.form(other, DEPTH);
+        self.forms.insert(value, form);
     }
 
     /// At worst this is `value` itself.
@@ -110,12 +119,12 @@ impl<'a> Evolution<'a> {
             return Polynomial::constant(constant);
         }
         let inst = &self.function[value];
+        if let Some(known) = self.forms.get(&value) {
+            return known.clone();
+        }
         let opaque = || Polynomial::of(Factor::Value(value));
         if !matches!(inst.op, Op::Add | Op::Sub | Op::Mul | Op::Shl) || inst.ty.is_vector() || depth == 0 {
             return opaque();
-        }
-        if let Some(known) = self.forms.get(&value) {
-            return known.clone();
         }
         let form = self.write_out(value, depth - 1).map_or_else(opaque, |form| form.wrapped(inst.ty));
         self.forms.insert(value, form.clone());

@@ -100,6 +100,10 @@ impl Polynomial {
         }
     }
 
+    pub fn constant_term(&self) -> i64 {
+        self.0.last().filter(|(monomial, _)| *monomial == Monomial::ONE).map_or(0, |&(_, constant)| constant)
+    }
+
     pub fn is_zero(&self) -> bool {
         self.0.is_empty()
     }

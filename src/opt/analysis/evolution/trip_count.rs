@@ -23,6 +23,13 @@ pub struct TripCount {
     pub guarded_start: Option<Polynomial>,
 }
 
+/// A phi that takes no value twice while its loop runs.
+#[derive(Clone, Copy)]
+pub struct Counter {
+    pub phi: Value,
+    pub step: i64,
+}
+
 impl TripCount {
     /// The count of the loop that `flow` describes, in terms of what the whole nest leaves alone.
     pub fn find(evolution: &mut Evolution, flow: &LoopFlow) -> Option<Self> {
@@ -88,14 +95,13 @@ impl TripCount {
         ends.is_some_and(|(first, bound)| !self.cond.holds(first, bound))
     }
 
-    /// A phi that steps as the tested value does, and so takes no value twice, with its closed form.
-    pub fn counting_phi(&self, evolution: &mut Evolution) -> Option<(Value, Polynomial)> {
+    /// A phi that has the constant step of the tested value.
+    pub fn counter(&self, evolution: &mut Evolution) -> Option<Counter> {
         let (function, id) = (evolution.function, evolution.id);
         let counts = |&phi: &Value| {
             function[phi].ty == self.ty && evolution.linear(phi).is_some_and(|own| own.step == self.counter.step)
         };
-        let phi = function.phis(function[id].header).find(counts)?;
-        Some((phi, evolution.of(phi)))
+        Some(Counter { phi: function.phis(function[id].header).find(counts)?, step: self.step()? })
     }
 
     /// A phi that is sure never to be negative.
