@@ -53,6 +53,13 @@ impl BitAnd for Regions {
     }
 }
 
+/// The start of the object that an access is in, and the constant part of its distance from there, in bytes. A constant
+/// that is too large for the offset has been added to the base.
+pub fn object_and_offset(function: &Function, memory: Memory) -> (Value, i64) {
+    let (object, distance) = function.with_constant(memory.base, Op::Add).unwrap_or((memory.base, 0));
+    (object, distance.wrapping_add(memory.offset.into()))
+}
+
 /// Whether two accesses cannot overlap, whatever their indices.
 pub fn are_in_different_objects(function: &Function, a: Memory, b: Memory) -> bool {
     let is_own_object =

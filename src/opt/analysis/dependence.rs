@@ -3,7 +3,7 @@
 //! Arrays never overlap in part, and an access that runs has a valid index. Valid indices lie less than half the range
 //! of their type apart, so two that are equal after wrapping are equal, and a narrow index needs no extension here.
 
-use super::alias::are_in_different_objects;
+use super::alias::{are_in_different_objects, object_and_offset};
 use super::evolution::{Evolution, Factor, Linear, Polynomial};
 use crate::ir::{Function, LoopId, Memory, Op, Type, Value};
 
@@ -15,6 +15,7 @@ pub const MOST_ROWS_APART: i64 = 8;
 pub struct Access {
     pub value: Value,
     pub is_store: bool,
+    /// Its base is the start of the array.
     pub memory: Memory,
     pub element: Type,
     /// In elements from the base, the offset included.
@@ -39,10 +40,11 @@ pub enum Separation {
 impl Access {
     pub fn new(evolution: &mut Evolution, value: Value) -> Self {
         let (function, inst) = (evolution.function, &evolution.function[value]);
-        let (memory, element) = (inst.memory(), inst.ty.lane());
+        let (base, offset) = object_and_offset(function, inst.memory());
+        let (memory, element) = (Memory { base, ..inst.memory() }, inst.ty.lane());
         let index = function.defined_by(memory.index, Op::SignExtend).map_or(memory.index, |wide| wide.operand());
         let index_type = if index.is_inst() { function[index].ty } else { Type::I64 };
-        let offset = Polynomial::constant((memory.offset / element.bytes() as i32).into());
+        let offset = Polynomial::constant(offset / i64::from(element.bytes()));
         let index = evolution.of(index).plus(1, &offset).unwrap_or_else(|| Polynomial::of(Factor::Value(value)));
         Self { value, is_store: inst.op == Op::Store, memory, element, index, index_type }
     }

@@ -1,11 +1,14 @@
 //! Finds what a loop computes alike in every iteration, and may compute before the first.
 
-use super::alias::Regions;
+use super::alias::{Regions, are_in_different_objects, object_and_offset};
 use super::effects::is_harmless;
 use crate::ir::{Edge, Function, Inst, Loop, LoopId, Op, Safety, Trap, Value};
 
 /// Larger loops are left alone, which bounds the cost of looking at every level of a nest.
 pub const LARGEST_LOOP: usize = 3000;
+
+/// Each pair of objects takes a test.
+const MOST_DISTINCT: usize = 6;
 
 pub fn is_outside(function: &Function, around: &Loop, value: Value) -> bool {
     function.is_floating(value) || value.index() < around.start as usize
@@ -64,6 +67,8 @@ pub struct Invariants {
     is_invariant: Vec<bool>,
     /// Those that stand in the loop, in order.
     pub inside: Vec<Value>,
+    /// Objects that must differ, because the loop writes to one and a load from the other is among the invariants.
+    pub distinct_objects: Vec<[Value; 2]>,
 }
 
 impl Invariants {
@@ -73,8 +78,38 @@ impl Invariants {
     }
 
     /// Also the loads of what the loop does not write, and the checks. They are for a fast path, which is taken only
-    /// if the checks would pass.
+    /// if the checks would pass and the objects are distinct.
     pub fn behind_tests(function: &Function, id: LoopId, writes: Regions) -> Self {
+        let certain = Self::with_loads(function, id, |load| !writes.contains(load.region));
+        let body = &function.insts[function[id].insts()];
+        let is_exposed = |inst: &&Inst| inst.op == Op::Load && writes.contains(inst.region);
+        let has_candidate = body
+            .iter()
+            .filter(is_exposed)
+            .any(|load| certain.contains(load.memory().base) && certain.contains(load.memory().index));
+        if !has_candidate || body.iter().any(|inst| matches!(inst.op, Op::Call | Op::MaskedStore)) {
+            return certain;
+        }
+        let object = |inst: &Inst| object_and_offset(function, inst.memory()).0;
+        let rivals = |load: Inst| {
+            body.iter().filter(move |inst| {
+                inst.op == Op::Store && !are_in_different_objects(function, inst.memory(), load.memory())
+            })
+        };
+        let may_be_apart = |load: &Inst| {
+            !writes.contains(load.region)
+                || rivals(*load).all(|store| certain.contains(object(store)) && object(store) != object(load))
+        };
+        let mut hopeful = Self::with_loads(function, id, may_be_apart);
+        for load in hopeful.inside.iter().map(|&value| &function[value]).filter(is_exposed) {
+            hopeful.distinct_objects.extend(rivals(*load).map(|store| [object(load), object(store)]));
+        }
+        hopeful.distinct_objects.sort_unstable();
+        hopeful.distinct_objects.dedup();
+        if hopeful.distinct_objects.len() <= MOST_DISTINCT { hopeful } else { certain }
+    }
+
+    fn with_loads(function: &Function, id: LoopId, is_unchanged: impl Fn(&Inst) -> bool) -> Self {
         let mut divisors = Vec::new();
         Self::find(function, id, |inst, state| match inst.op {
             // It runs at most once, perhaps after a store that `writes` leaves out.
@@ -83,7 +118,7 @@ impl Invariants {
                 divisors.extend((inst.trap == Trap::DivisionByZero).then_some(inst.left()));
                 true
             }
-            Op::Load if writes.contains(inst.region) => false,
+            Op::Load if !is_unchanged(inst) => false,
             Op::Store => false,
             op => state.permits(function, inst) || (op.is_division() && divisors.contains(&inst.right())),
         })
@@ -93,7 +128,7 @@ impl Invariants {
         let insts = function[id].insts();
         let is_invariant =
             function.insts[insts.clone()].iter().map(|inst| inst.op == Op::Nop || inst.op.is_floating()).collect();
-        let mut found = Self { start: insts.start, is_invariant, inside: Vec::new() };
+        let mut found = Self { start: insts.start, is_invariant, inside: Vec::new(), distinct_objects: Vec::new() };
         walk(function, id, |value, state| {
             let inst = &function[value];
             let moves = inst.operands().iter().all(|&operand| found.contains(operand)) && can_move(inst, state);

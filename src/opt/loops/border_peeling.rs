@@ -10,7 +10,9 @@ use rustc_hash::FxHashMap;
 
 use crate::ir::{BlockId, Cond, Function, LoopId, Op, Test, Type, Value};
 use crate::opt::analysis::Facts;
+use crate::opt::analysis::alias::Regions;
 use crate::opt::analysis::evolution::{Counter, Evolution, Polynomial, TripCount};
+use crate::opt::analysis::invariants::Invariants;
 use crate::opt::analysis::loop_flow::LoopFlow;
 use crate::opt::rewrite::{Changes, Copier, FastPath, LoopClosedSsa, Rewriter, Unchanged};
 
@@ -21,8 +23,9 @@ const FEWEST_ITERATIONS: i64 = 16;
 /// A border of at most this many iterations is not worth optimising.
 const NARROW: u64 = 8;
 
-pub fn run(function: &Function, _: &Facts, rewriter: &mut Rewriter) -> bool {
-    let plans: Vec<_> = function.loop_ids().map(|id| plan(function, id)).collect();
+pub fn run(function: &Function, facts: &Facts, rewriter: &mut Rewriter) -> bool {
+    let writes = facts.effects.loop_writes(function);
+    let plans: Vec<_> = function.loop_ids().map(|id| plan(function, id, writes[id.0 as usize])).collect();
     plans.iter().any(Option::is_some)
         && rewriter.rewrite(function, &mut Peeler { plans, live_outs: LoopClosedSsa::new(function) })
 }
@@ -51,13 +54,14 @@ struct Plan<'a> {
     are_narrow: bool,
 }
 
-fn plan(function: &Function, id: LoopId) -> Option<Plan<'_>> {
+fn plan(function: &Function, id: LoopId, writes: Regions) -> Option<Plan<'_>> {
     let body = function.is_open_inner_loop(id, LARGEST_LOOP).then(|| &function.insts[function[id].insts()])?;
     let tests = body.iter().filter(|inst| inst.op.has_test() && inst.op != Op::Check);
     if tests.count() < 2 || body.iter().any(|inst| inst.op == Op::Call) {
         return None;
     }
-    let (mut evolution, flow) = (Evolution::new(function, id), LoopFlow::new(function, id));
+    let mut evolution = Evolution::with_invariants(function, id, Invariants::behind_tests(function, id, writes));
+    let flow = LoopFlow::new(function, id);
     let count = TripCount::find(&mut evolution, &flow).filter(|count| matches!(count.step(), Some(1 | -1)))?;
     let counter = count.counter(&mut evolution)?;
     let length = Polynomial::default().plus(counter.step, &count.bound.minus(&count.counter.first)?)?.wrapped(count.ty);
@@ -140,7 +144,7 @@ impl Changes for Peeler<'_> {
         let [start, end] = plan.middle(copier, &path, repeats);
         path.require(copier, Test::new(Cond::Lt, Type::I64, start, end));
 
-        let first_border = FastPath::begin(copier, &plan.evolution);
+        let first_border = path.optional_part(copier);
         first_border.require_constant(copier, start, Cond::Gt, 0);
         copier.repeat_for(&mut Unchanged.deciding(exit, staying), id, plan.counter, start, plan.are_narrow);
         first_border.resume(copier);

@@ -77,9 +77,9 @@ impl Changes for Splitter<'_> {
         let checked = FastPath::begin(copier, &plan.evolution);
         let repeats = checked.repeats(copier, &plan.count);
         checked.require_small(copier, repeats);
+        let first_part = checked.optional_part(copier);
         checked.set_fallback_aside(copier);
 
-        let first_part = FastPath::begin(copier, &plan.evolution);
         let meeting = copier.expand_index(&plan.meeting.0, plan.meeting.1, &[]);
         first_part.require(copier, Test::new(Cond::Below, Type::I64, meeting, repeats));
         let (iterations, exit) = (copier.writer().binary(Op::Add, Type::I64, meeting, Value::ONE), plan.count.exit);

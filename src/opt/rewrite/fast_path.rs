@@ -32,7 +32,13 @@ impl<'a> FastPath<'a> {
             // A check cannot fail now. It stays for the loads that rely on it.
             copier.copy_early(value);
         }
+        evolution.invariants.distinct_objects.iter().for_each(|&objects| path.require_distinct(copier, objects));
         path
+    }
+
+    /// A part of this path that may be skipped. [`Self::resume`] ends it.
+    pub fn optional_part(&self, copier: &mut Copier) -> Self {
+        Self { fallback: copier.writer().label(), ..*self }
     }
 
     /// Leaves the work to the original loop, from the values that its phis have now, unless `test` holds.
@@ -41,7 +47,11 @@ impl<'a> FastPath<'a> {
         copier.rewriter.require(test, self.fallback, &phis);
     }
 
-    /// The same for a test of an `I64` against a constant.
+    fn require_distinct(&self, copier: &mut Copier, [a, b]: [Value; 2]) {
+        self.require(copier, Test::new(Cond::Ne, Type::I64, copier.get(a), copier.get(b)));
+    }
+
+    /// Like [`Self::require`], for a test of an `I64` against a constant.
     pub fn require_constant(&self, copier: &mut Copier, value: Value, cond: Cond, constant: i64) {
         let constant = copier.writer().constant(constant);
         self.require(copier, Test::new(cond, Type::I64, value, constant));
@@ -113,9 +123,7 @@ impl<'a> FastPath<'a> {
     pub fn require_separation(&self, copier: &mut Copier, separation: &Separation, columns: Value, repeats: Value) {
         match separation {
             Separation::Always => {}
-            &Separation::Bases([a, b]) => {
-                self.require(copier, Test::new(Cond::Ne, Type::I64, copier.get(a), copier.get(b)))
-            }
+            &Separation::Bases(objects) => self.require_distinct(copier, objects),
             Separation::Rows { pitch, column_step, ty } => {
                 let pitch = copier.expand_index(pitch, *ty, &[]);
                 self.require_within(copier, pitch);
