@@ -54,6 +54,8 @@ fn plan(function: &Function, id: LoopId) -> Option<Plan<'_>> {
     flow.only_exit_at_latch(function).filter(|_| !has_other_effects)?;
     let count = TripCount::find(&mut evolution, &flow).filter(|count| matches!(count.step(), Some(1 | -1)))?;
     let [read, written] = [load, store].map(|access| Access::new(&mut evolution, access));
+    // Where the arrays may differ, a test of that is cheaper.
+    (read.memory.base == written.memory.base).then_some(())?;
     let stride = written.linear(&evolution)?.step.as_constant().filter(|stride| matches!(stride, 1 | -1))?;
     let meeting = Polynomial::default().plus(stride, &written.distance_to(&read)?.coefficient(id, 0))?;
     let ty = Some(written.index_type).filter(|&ty| ty == read.index_type || read.index.as_constant().is_some())?;

@@ -4,21 +4,29 @@
 //!
 //! It is safe because a range is used only in the blocks that are dominated by the tests that it comes from.
 
-use crate::ir::{BlockId, Cond, Flags, Function, Inst, Memory, Op, Safety, Test, Type, Value};
+use crate::ir::{BlockId, Cond, Flags, Function, Inst, LoopId, Memory, Op, Safety, Test, Type, Value};
 use crate::opt::analysis::Facts;
+use crate::opt::analysis::alias::Regions;
+use crate::opt::analysis::invariants::is_outside;
 use crate::opt::analysis::ranges::Ranges;
 use crate::opt::rewrite::Rewriter;
 use crate::opt::rewrite::{Changes, Copier};
 
-pub fn run(function: &Function, _: &Facts, rewriter: &mut Rewriter) -> bool {
-    let mut propagator = Propagator { ranges: Ranges::new(function), is_exact: vec![false; function.insts.len()] };
-    rewriter.rewrite(function, &mut propagator)
+/// In a larger loop, a load that runs only sometimes is not worth a register.
+const LARGEST_LOOP: usize = 300;
+
+pub fn run(function: &Function, facts: &Facts, rewriter: &mut Rewriter) -> bool {
+    let (ranges, loop_writes) = (Ranges::new(function), facts.effects.loop_writes(function));
+    let [is_exact, is_hoisted] = [(); 2].map(|()| vec![false; function.insts.len()]);
+    rewriter.rewrite(function, &mut Propagator { ranges, loop_writes, is_exact, is_hoisted })
 }
 
 struct Propagator<'a> {
     ranges: Ranges<'a>,
+    loop_writes: Vec<Regions>,
     /// By instruction, whether its result cannot have wrapped.
     is_exact: Vec<bool>,
+    is_hoisted: Vec<bool>,
 }
 
 impl Changes for Propagator<'_> {
@@ -32,6 +40,7 @@ impl Changes for Propagator<'_> {
         let [a, b] = original.pair();
         let outcome = if inst.op.has_test() { self.ranges.decide(original.test()) } else { None };
         match (inst.op, outcome) {
+            _ if self.is_hoisted[value.index()] => copier.get(value),
             _ if inst.ty.is_vector() => copier.copy(value),
             (Op::Check, Some(true)) => Value::ZERO,
             (Op::Check, _) => {
@@ -63,6 +72,27 @@ impl Changes for Propagator<'_> {
             _ if inst.has_memory() => self.access(copier, original, inst),
             _ => copier.copy(value),
         }
+    }
+
+    /// A load that loses its check must stay where it is. So one that is invariant moves out first, if it is safe here.
+    fn whole_loop(&mut self, copier: &mut Copier, id: LoopId) {
+        let (function, around) = (copier.source, &copier.source[id]);
+        for at in if function.is_open_inner_loop(id, LARGEST_LOOP) { around.insts() } else { 0..0 } {
+            let (load, value) = (&function.insts[at], Value::of(at));
+            let Safety::AfterCheck(check) = load.safety() else { continue };
+            let (test, memory) = (function[check].test(), load.memory());
+            if [test.a, test.b, memory.base, memory.index].iter().all(|&operand| is_outside(function, around, operand))
+                && !self.loop_writes[id.0 as usize].contains(load.region)
+                && function[function.block_of(value)].edge_count > 0
+                && self.ranges.decide(test) == Some(true)
+            {
+                let load = copier.translate(value).with_safety(Safety::InPlace);
+                let hoisted = copier.writer().add(load);
+                copier.set(value, hoisted);
+                self.is_hoisted[at] = true;
+            }
+        }
+        copier.repeat(self, id);
     }
 
     fn leave(&mut self, copier: &mut Copier, block: BlockId) {

@@ -19,7 +19,8 @@ pub struct TripCount {
     /// `Ne`, with a step of 1 or -1, or a signed ordering.
     pub cond: Cond,
     pub bound: Polynomial,
-    /// What the value would be one step before its first, if a test in front of the loop shows that this passes too.
+    /// What the value would be one step before its first, if a test in front of the loop shows that this passes too,
+    /// or if the count is right without one.
     pub guarded_start: Option<Polynomial>,
 }
 
@@ -54,9 +55,10 @@ impl TripCount {
         let start = counter.first.minus(&counter.step).filter(|_| can_arrive)?.wrapped(ty);
         let (function, header) = (evolution.function, evolution.function[id].header);
         let mut guards = tests_on_the_way(function, header.previous(), header).flat_map(|test| [test, test.swapped()]);
-        let is_guarded = guards.any(|guard| {
-            (guard.cond, guard.ty) == (cond, ty) && evolution.of(guard.b) == bound && evolution.of(guard.a) == start
-        });
+        let is_guarded = cond == Cond::Ne
+            || guards.any(|guard| {
+                (guard.cond, guard.ty) == (cond, ty) && evolution.of(guard.b) == bound && evolution.of(guard.a) == start
+            });
         Some(Self { exit, ty, tested: a, counter, cond, bound, guarded_start: is_guarded.then_some(start) })
     }
 
