@@ -35,8 +35,13 @@ pub fn recognize(
 ) -> Vec<Finding> {
     let syntax_errors: FxHashSet<_> = syntax_errors.iter().map(|error| (error.span.start, &error.message)).collect();
     let is_syntax = |problem: &Problem| syntax_errors.contains(&(problem.span.start, &problem.message));
-    // A syntax error explains what the checker makes of its statement, wherever in it that lies.
-    problems.sort_by_key(|problem| (!is_syntax(problem), problem.span.start));
+    // A syntax error or an unknown name explains the other errors of its statement, wherever in it they lie.
+    problems.sort_by_key(|problem| (!is_syntax(problem), !is_undeclared(problem), problem.span.start));
+    // One stray character a statement is enough.
+    let statement = |problem: &Problem| lexemes.statement(lexemes.index_of(problem.span));
+    problems.dedup_by(|later, earlier| {
+        later.message == earlier.message && is_syntax(later) && statement(later) == statement(earlier)
+    });
     let (rows, mut explained, mut findings) = (table::rows(language), Explained::default(), Vec::new());
     for problem in problems {
         let finding = Finding { origin: problem.span, is_syntax: is_syntax(&problem), problem, year: None };
