@@ -36,7 +36,7 @@ pub enum TypeExpr<'t> {
     Array(&'t TypeExpr<'t>),
     Nullable(&'t TypeExpr<'t>),
     Function(&'t [TypeExpr<'t>], &'t TypeExpr<'t>),
-    /// The result of a function whose header has a syntax error. It has no name, and only its body is checked.
+    /// The types of a function whose header has a syntax error. It has no name, and only its body is checked.
     Unknown,
 }
 

@@ -1,8 +1,11 @@
 //! Finds the place to go on from after a syntax error.
 
+use rustc_hash::FxHashSet;
+
 use super::parser::{Grammar, Parsed, Parser, Stop};
 use crate::front::lex::delimiters;
-use crate::front::lex::token::{Kind, Token};
+use crate::front::lex::names::Name;
+use crate::front::lex::token::{Ident, Kind, Token};
 
 impl<G: Grammar> Parser<'_, '_, G> {
     /// Keeps the next token from being reported as undeclared.
@@ -50,14 +53,19 @@ impl<G: Grammar> Parser<'_, '_, G> {
         Ok(())
     }
 
-    /// Runs the rule of all that precedes a function's body, as [`Self::header`] does for a statement.
-    pub fn signature<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<Option<T>> {
-        let start = self.position();
-        rule(self).map(Some).or_else(|Stop| self.skip_signature(start).map(|()| None))
+    /// Runs the rule of all that precedes a function's body, as [`Self::header`] does for a statement. If that
+    /// fails, `stand_in` gets a name that no program can write, and the names that may have been meant as parameters.
+    pub fn signature<T>(
+        &mut self,
+        rule: impl FnOnce(&mut Self) -> Parsed<T>,
+        stand_in: impl FnOnce(Ident, Vec<Ident>) -> T,
+    ) -> Parsed<T> {
+        let (start, unnamed) = (self.position(), Ident { name: Name::default(), span: self.token.span });
+        rule(self).or_else(|Stop| self.skip_signature(start).map(|parameters| stand_in(unnamed, parameters)))
     }
 
     #[cold]
-    fn skip_signature(&mut self, start: usize) -> Parsed<()> {
+    fn skip_signature(&mut self, start: usize) -> Parsed<Vec<Ident>> {
         use Kind::*;
         let signature = &self.tokens[start..];
         let ends_search =
@@ -73,7 +81,10 @@ impl<G: Grammar> Parser<'_, '_, G> {
         self.suggest_keyword(start);
         signature.iter().filter(|token| token.kind.is_name()).for_each(|token| self.problems.suspect(token.name));
         self.seek(start + signature.len());
-        Ok(())
+        let mut seen = FxHashSet::default();
+        let enclosed = signature[..parameters].iter().skip_while(|token| token.kind != LeftParen);
+        let names = enclosed.filter(|token| token.kind == Identifier && seen.insert(token.name));
+        Ok(names.map(|token| Ident { name: token.name, span: token.span }).collect())
     }
 
     /// Whether `token` is invalid text that took the rest of its line, as an unclosed string does.

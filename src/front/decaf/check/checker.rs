@@ -115,7 +115,10 @@ impl Checker<'_, '_> {
             self.tables.arguments.push(self.builder.parameter(number, self.rules.machine_type(parameter.ty)));
         }
         for (number, parameter) in parameters.iter().enumerate() {
-            self.declare_scalar(parameter.ident, parameter.ty, self.tables.arguments[number], body.span, true);
+            match parameter.ty {
+                Type::Unknown => self.tables.scopes.declare(parameter.ident, Meaning::Ambiguous),
+                ty => self.declare_scalar(parameter.ident, ty, self.tables.arguments[number], body.span, true),
+            }
         }
         self.tables.arguments.clear();
         self.tables.watched.clear();

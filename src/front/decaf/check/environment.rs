@@ -50,7 +50,7 @@ pub enum Meaning {
         symbol: SymbolId,
         extension: Option<Op>,
     },
-    /// Declared twice, so that no use of it can be called wrong.
+    /// Declared twice, or in a header with a syntax error, so that no use of it can be called wrong.
     Ambiguous,
 }
 

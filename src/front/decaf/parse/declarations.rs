@@ -3,7 +3,6 @@
 use crate::front::decaf::Parser;
 use crate::front::decaf::ast::{Method, Parameter, Type};
 use crate::front::explain::problems::listed;
-use crate::front::lex::names::Name;
 use crate::front::lex::token::{Ident, Kind};
 use crate::front::parse::parser::Parsed;
 use crate::source::{Problem, Span};
@@ -14,8 +13,11 @@ pub type Signature<'t> = (Ident, &'t [Parameter], Type);
 impl<'t> Parser<'_, 't> {
     /// `method = signature block`
     pub fn method(&mut self, signature: fn(&mut Self) -> Parsed<Signature<'t>>) -> Parsed<Method<'t>> {
-        let unnamed = Ident { name: Name::default(), span: self.token.span };
-        let (ident, parameters, result) = self.signature(signature)?.unwrap_or((unnamed, &[], Type::Unknown));
+        let arena = self.arena;
+        let (ident, parameters, result) = self.signature(signature, |unnamed, names| {
+            let parameters = names.into_iter().map(|ident| Parameter { ident, ty: Type::Unknown });
+            (unnamed, arena.alloc_slice_fill_iter(parameters), Type::Unknown)
+        })?;
         let (body, body_span) = self.body()?;
         Ok(Method { ident, parameters, result, body, body_span })
     }

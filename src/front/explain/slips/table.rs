@@ -23,10 +23,13 @@ use std::borrow::Cow;
 
 use crate::options::Language;
 
-const TABLES: [&str; 7] = [
+const TABLES: [&str; 10] = [
     include_str!("tables/files.txt"),
     include_str!("tables/statements.txt"),
-    include_str!("tables/declarations.txt"),
+    include_str!("tables/modifiers.txt"),
+    include_str!("tables/functions.txt"),
+    include_str!("tables/arrays.txt"),
+    include_str!("tables/variables.txt"),
     include_str!("tables/library.txt"),
     include_str!("tables/types.txt"),
     include_str!("tables/expressions.txt"),

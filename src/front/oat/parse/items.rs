@@ -1,6 +1,5 @@
 //! The grammar of Oat's top-level declarations.
 
-use crate::front::lex::names::Name;
 use crate::front::lex::token::{Ident, Kind};
 use crate::front::oat::Parser;
 use crate::front::oat::ast::{Binding, Contents, Expr, ExprKind, Function, Item, NewArray, TypeExpr};
@@ -37,9 +36,11 @@ impl<'t> Parser<'_, 't> {
                 Ok(Item::Struct(ident, self.fields(Self::binding)?))
             }
             _ => {
-                let unnamed = Ident { name: Name::default(), span: self.token.span };
-                let (result, ident, parameters) =
-                    self.signature(Self::function_signature)?.unwrap_or((TypeExpr::Unknown, unnamed, &[]));
+                let arena = self.arena;
+                let (result, ident, parameters) = self.signature(Self::function_signature, |unnamed, names| {
+                    let parameters = names.into_iter().map(|ident| Binding { ty: TypeExpr::Unknown, ident });
+                    (TypeExpr::Unknown, unnamed, arena.alloc_slice_fill_iter(parameters))
+                })?;
                 let (body, body_span) = self.body()?;
                 Ok(Item::Function(self.arena.alloc(Function { ident, parameters, result, body, body_span })))
             }
