@@ -73,6 +73,7 @@ impl Effects {
             // An exported function may return a reference to anything.
             read_anywhere: if graph.callees[graph.foreign()].is_empty() { exposed } else { exposed | Regions::SHARED },
         };
+        effects.of_symbols[Helper::UseHugePages.symbol().index()].reads = Regions::NONE;
         for &(symbol, routine) in &module.routines {
             let allocates = routine == Routine::Allocates;
             effects.of_symbols[symbol.index()] =

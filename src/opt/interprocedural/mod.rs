@@ -29,8 +29,9 @@ pub fn run<'a>(module: &'a mut Module, functions: &mut Vec<Function>, assumes_av
     let mut knowledge = Knowledge::gather(module, functions);
     BottomUp::run(functions, knowledge, module, Round::First, &mut rewriter);
 
-    knowledge = Knowledge::gather(module, functions).with_constants(module, functions);
+    knowledge = Knowledge::gather(module, functions);
     huge_pages::run(module, functions, &knowledge.graph, &mut rewriter);
+    knowledge = knowledge.with_constants(module, functions);
     for pass in [specialization::run, memoization::run] {
         let (mut additions, (graph, facts)) = (Additions::to(module), knowledge.lend(module));
         pass(functions, &graph, &facts, &mut additions, &mut rewriter);

@@ -51,7 +51,7 @@ fn head(function: &Function) -> Option<Vec<bool>> {
         let insts = || function.insts[function[block].insts()].iter().filter(|inst| inst.op > Op::Param);
         let belongs = function[block].in_loop.is_none()
             && (block.0 == 0 || function.predecessors(block).iter().any(|from| is_head[from.index()]))
-            && insts().all(|inst| only_looks(inst))
+            && insts().all(only_looks)
             && total + insts().count() <= LARGEST_HEAD;
         total += if belongs { insts().count() } else { 0 };
         is_head.push(belongs);
