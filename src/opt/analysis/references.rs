@@ -84,8 +84,8 @@ impl References {
         vec![true; marks.len()]
     }
 
-    /// Whether `inst` may store one of the values for which `matters` holds, or a callee's references, in memory that is
-    /// older than instruction `since`.
+    /// Whether `inst` may store one of the values for which `matters` holds, or a callee's references, in memory that
+    /// is older than instruction `since`.
     pub fn leaks(&self, function: &Function, inst: &Inst, since: usize, matters: impl Fn(Value) -> bool) -> bool {
         match inst.op {
             Op::Store => {

@@ -1,7 +1,7 @@
 //! Recursive inlining and partial inlining: makes a function that calls itself do so less often.
 //!
-//! A small one takes in a copy of itself at each call. Each call that is left then first tests for the base cases, which are half of
-//! all calls in a tree: `y = f(n - 1)` becomes `y = n - 1 < 2 ? n - 1 : f(n - 1)`.
+//! A small one takes in a copy of itself at each call. Each call that is left then first tests for the base cases,
+//! which are half of all calls in a tree: `y = f(n - 1)` becomes `y = n - 1 < 2 ? n - 1 : f(n - 1)`.
 //!
 //! It is safe because the tests change nothing, so a call that follows them may make them again, and a check among them
 //! fails just where the call's own would have.

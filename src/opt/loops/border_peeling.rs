@@ -14,7 +14,7 @@ use crate::opt::analysis::alias::Regions;
 use crate::opt::analysis::evolution::{Counter, Evolution, Polynomial, TripCount};
 use crate::opt::analysis::invariants::Invariants;
 use crate::opt::analysis::loop_flow::LoopFlow;
-use crate::opt::rewrite::{Changes, Copier, FastPath, LoopClosedSsa, Rewriter, Unchanged};
+use crate::opt::rewrite::{Changes, Copier, FastPath, Rewriter, Unchanged};
 
 const LARGEST_LOOP: usize = 300;
 const MOST_BORDERS: usize = 12;
@@ -25,9 +25,7 @@ const NARROW: u64 = 8;
 
 pub fn run(function: &Function, facts: &Facts, rewriter: &mut Rewriter) -> bool {
     let writes = facts.effects.loop_writes(function);
-    let plans: Vec<_> = function.loop_ids().map(|id| plan(function, id, writes[id.0 as usize])).collect();
-    plans.iter().any(Option::is_some)
-        && rewriter.rewrite(function, &mut Peeler { plans, live_outs: LoopClosedSsa::new(function) })
+    rewriter.replace_loops(function, |id| plan(function, id, writes[id.0 as usize]), write)
 }
 
 /// Where a test changes its outcome.
@@ -125,35 +123,24 @@ impl Plan<'_> {
     }
 }
 
-struct Peeler<'a> {
-    /// By loop.
-    plans: Vec<Option<Plan<'a>>>,
-    live_outs: LoopClosedSsa,
-}
+fn write(copier: &mut Copier, id: LoopId, plan: Plan) {
+    let (exit, staying) = (plan.count.exit.block, plan.count.exit.staying_edge(copier.source));
+    let path = FastPath::begin(copier, &plan.evolution);
+    let repeats = path.require_repeats(copier, &plan.count);
+    path.require_constant(copier, repeats, Cond::Ge, FEWEST_ITERATIONS);
+    path.require_small(copier, repeats);
+    let [start, end] = plan.middle(copier, &path, repeats);
+    path.require(copier, Test::new(Cond::Lt, Type::I64, start, end));
 
-impl Changes for Peeler<'_> {
-    fn whole_loop(&mut self, copier: &mut Copier, id: LoopId) {
-        let Some(plan) = self.plans[id.0 as usize].take().filter(|_| self.live_outs.allow_copies(copier, id)) else {
-            return copier.repeat(self, id);
-        };
-        let (exit, staying) = (plan.count.exit.block, plan.count.exit.staying_edge(copier.source));
-        let path = FastPath::begin(copier, &plan.evolution);
-        let repeats = path.require_repeats(copier, &plan.count);
-        path.require_constant(copier, repeats, Cond::Ge, FEWEST_ITERATIONS);
-        path.require_small(copier, repeats);
-        let [start, end] = plan.middle(copier, &path, repeats);
-        path.require(copier, Test::new(Cond::Lt, Type::I64, start, end));
+    let first_border = path.optional_part(copier);
+    first_border.require_constant(copier, start, Cond::Gt, 0);
+    copier.repeat_for(&mut Unchanged.deciding(exit, staying), id, plan.counter, start, plan.are_narrow);
+    first_border.resume(copier);
 
-        let first_border = path.optional_part(copier);
-        first_border.require_constant(copier, start, Cond::Gt, 0);
-        copier.repeat_for(&mut Unchanged.deciding(exit, staying), id, plan.counter, start, plan.are_narrow);
-        first_border.resume(copier);
-
-        let iterations = copier.writer().binary(Op::Sub, Type::I64, end, start);
-        copier.repeat_for(&mut Decided(&plan.outcomes).deciding(exit, staying), id, plan.counter, iterations, false);
-        path.resume(copier);
-        if plan.are_narrow { copier.repeat_settled(&mut Unchanged, id) } else { copier.repeat(&mut Unchanged, id) }
-    }
+    let iterations = copier.writer().binary(Op::Sub, Type::I64, end, start);
+    copier.repeat_for(&mut Decided(&plan.outcomes).deciding(exit, staying), id, plan.counter, iterations, false);
+    path.resume(copier);
+    if plan.are_narrow { copier.repeat_settled(&mut Unchanged, id) } else { copier.repeat(&mut Unchanged, id) }
 }
 
 struct Decided<'a>(&'a FxHashMap<Value, bool>);

@@ -9,14 +9,12 @@ use crate::ir::{Function, LoopId, Value};
 use crate::opt::analysis::Facts;
 use crate::opt::analysis::evolution::{Evolution, Polynomial, TripCount, loop_ends};
 use crate::opt::analysis::loop_flow::LoopFlow;
-use crate::opt::rewrite::{Changes, Copier, FastPath, LoopClosedSsa, Rewriter, Unchanged};
+use crate::opt::rewrite::{Changes, Copier, FastPath, Rewriter, Unchanged};
 
 const LARGEST_LOOP: usize = 400;
 
 pub fn run(function: &Function, _: &Facts, rewriter: &mut Rewriter) -> bool {
-    let plans: Vec<_> = function.loop_ids().map(|id| plan(function, id)).collect();
-    plans.iter().any(Option::is_some)
-        && rewriter.rewrite(function, &mut Skipper { plans, live_outs: LoopClosedSsa::new(function) })
+    rewriter.replace_loops(function, |id| plan(function, id), write)
 }
 
 struct Plan<'a> {
@@ -41,21 +39,10 @@ fn plan(function: &Function, id: LoopId) -> Option<Plan<'_>> {
     function.inner_loops(id).all(|inner| loop_ends(function, inner)).then_some(Plan { evolution, count, phis })
 }
 
-struct Skipper<'a> {
-    /// By loop.
-    plans: Vec<Option<Plan<'a>>>,
-    live_outs: LoopClosedSsa,
-}
-
-impl Changes for Skipper<'_> {
-    fn whole_loop(&mut self, copier: &mut Copier, id: LoopId) {
-        let Some(plan) = self.plans[id.0 as usize].take().filter(|_| self.live_outs.allow_copies(copier, id)) else {
-            return copier.repeat(self, id);
-        };
-        let path = FastPath::begin(copier, &plan.evolution);
-        let repeats = path.repeats(copier, &plan.count);
-        path.set_fallback_aside(copier);
-        copier.advance(id, &plan.phis, repeats);
-        copier.iteration(&mut Unchanged.deciding(plan.count.exit.block, plan.count.exit.edge), id);
-    }
+fn write(copier: &mut Copier, id: LoopId, plan: Plan) {
+    let path = FastPath::begin(copier, &plan.evolution);
+    let repeats = path.repeats(copier, &plan.count);
+    path.set_fallback_aside(copier);
+    copier.advance(id, &plan.phis, repeats);
+    copier.iteration(&mut Unchanged.deciding(plan.count.exit.block, plan.count.exit.edge), id);
 }

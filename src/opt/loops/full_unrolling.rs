@@ -8,16 +8,14 @@ use crate::ir::{Function, LoopId, Op};
 use crate::opt::analysis::Facts;
 use crate::opt::analysis::evolution::{Evolution, TripCount};
 use crate::opt::analysis::loop_flow::LoopFlow;
-use crate::opt::rewrite::{Changes, Copier, FastPath, LoopClosedSsa, Rewriter, Unchanged};
+use crate::opt::rewrite::{Changes, Copier, FastPath, Rewriter, Unchanged};
 
 const MOST_ITERATIONS: u64 = 16;
 /// Of all copies together.
 const MOST_INSTS: usize = 240;
 
 pub fn run(function: &Function, _: &Facts, rewriter: &mut Rewriter) -> bool {
-    let plans: Vec<_> = function.loop_ids().map(|id| plan(function, id)).collect();
-    plans.iter().any(Option::is_some)
-        && rewriter.rewrite(function, &mut Unroller { plans, live_outs: LoopClosedSsa::new(function) })
+    rewriter.replace_loops(function, |id| plan(function, id), write)
 }
 
 struct Plan<'a> {
@@ -43,27 +41,16 @@ fn plan(function: &Function, id: LoopId) -> Option<Plan<'_>> {
     })
 }
 
-struct Unroller<'a> {
-    /// By loop.
-    plans: Vec<Option<Plan<'a>>>,
-    live_outs: LoopClosedSsa,
-}
-
-impl Changes for Unroller<'_> {
-    fn whole_loop(&mut self, copier: &mut Copier, id: LoopId) {
-        let Some(plan) = self.plans[id.0 as usize].take().filter(|_| self.live_outs.allow_copies(copier, id)) else {
-            return copier.repeat(self, id);
-        };
-        let (function, exit) = (copier.source, plan.count.exit);
-        if plan.repeats > 0 {
-            let path = FastPath::begin(copier, &plan.evolution);
-            path.require_repeats(copier, &plan.count);
-            path.set_fallback_aside(copier);
-        }
-        for _ in 0..plan.repeats {
-            copier.iteration(&mut Unchanged.deciding(exit.block, exit.staying_edge(function)), id);
-            copier.arrive(function[id].header);
-        }
-        copier.iteration(&mut Unchanged.deciding(exit.block, exit.edge), id);
+fn write(copier: &mut Copier, id: LoopId, plan: Plan) {
+    let (function, exit) = (copier.source, plan.count.exit);
+    if plan.repeats > 0 {
+        let path = FastPath::begin(copier, &plan.evolution);
+        path.require_repeats(copier, &plan.count);
+        path.set_fallback_aside(copier);
     }
+    for _ in 0..plan.repeats {
+        copier.iteration(&mut Unchanged.deciding(exit.block, exit.staying_edge(function)), id);
+        copier.arrive(function[id].header);
+    }
+    copier.iteration(&mut Unchanged.deciding(exit.block, exit.edge), id);
 }

@@ -9,15 +9,14 @@ use crate::opt::analysis::Facts;
 use crate::opt::analysis::dependence::Access;
 use crate::opt::analysis::evolution::{Evolution, Polynomial, TripCount};
 use crate::opt::analysis::loop_flow::LoopFlow;
-use crate::opt::rewrite::{Changes, Copier, FastPath, Rewriter, Unchanged};
+use crate::opt::rewrite::{Copier, FastPath, Rewriter, Unchanged};
 
 const LARGEST_LOOP: usize = 40;
 /// The fewest iterations that repay the call.
 const FEWEST_ITERATIONS: i64 = 24;
 
 pub fn run(function: &Function, _: &Facts, rewriter: &mut Rewriter) -> bool {
-    let idioms: Vec<_> = function.loop_ids().map(|id| recognize(function, id)).collect();
-    idioms.iter().any(Option::is_some) && rewriter.rewrite(function, &mut Replacer { idioms })
+    rewriter.prefix_loops(function, |id| recognize(function, id), write)
 }
 
 struct Idiom<'a> {
@@ -48,22 +47,14 @@ fn recognize(function: &Function, id: LoopId) -> Option<Idiom<'_>> {
     Some(Idiom { evolution, count, phis, store, load })
 }
 
-struct Replacer<'a> {
-    /// By loop.
-    idioms: Vec<Option<Idiom<'a>>>,
-}
-
-impl Changes for Replacer<'_> {
-    fn whole_loop(&mut self, copier: &mut Copier, id: LoopId) {
-        let Some(idiom) = self.idioms[id.0 as usize].take() else { return copier.repeat(self, id) };
-        let path = FastPath::begin(copier, &idiom.evolution);
-        let repeats = path.require_repeats(copier, &idiom.count);
-        path.require_constant(copier, repeats, Cond::Ge, FEWEST_ITERATIONS);
-        write_call(copier, &path, &idiom, repeats);
-        copier.advance(id, &idiom.phis, repeats);
-        path.resume(copier);
-        copier.repeat_settled(&mut Unchanged, id);
-    }
+fn write(copier: &mut Copier, id: LoopId, idiom: Idiom) {
+    let path = FastPath::begin(copier, &idiom.evolution);
+    let repeats = path.require_repeats(copier, &idiom.count);
+    path.require_constant(copier, repeats, Cond::Ge, FEWEST_ITERATIONS);
+    write_call(copier, &path, &idiom, repeats);
+    copier.advance(id, &idiom.phis, repeats);
+    path.resume(copier);
+    copier.repeat_settled(&mut Unchanged, id);
 }
 
 fn write_call(copier: &mut Copier, path: &FastPath, idiom: &Idiom, elements: Value) {

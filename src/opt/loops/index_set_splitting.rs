@@ -1,7 +1,7 @@
 //! Index-set splitting: cuts a loop in two at the one iteration whose store can change what an invariant address holds.
 //!
-//! `for (j = 0; j < n; j++) { d[j] += d[k]; }` becomes a loop up to `j = k` and one for the rest, each with `d[k]` loaded
-//! in front of it.
+//! `for (j = 0; j < n; j++) { d[j] += d[k]; }` becomes a loop up to `j = k` and one for the rest, each with `d[k]`
+//! loaded in front of it.
 //!
 //! It is safe because the store sweeps its array, and so has the load's index in one iteration at most. That is the
 //! last of the first loop, and there the load comes before the store.
@@ -12,16 +12,13 @@ use crate::opt::analysis::dependence::Access;
 use crate::opt::analysis::evolution::{Counter, Evolution, Polynomial, TripCount};
 use crate::opt::analysis::invariants;
 use crate::opt::analysis::loop_flow::LoopFlow;
-use crate::opt::rewrite::{Changes, Copier, FastPath, LoopClosedSsa, Omit, Rewriter};
+use crate::opt::rewrite::{Changes, Copier, FastPath, Omit, Rewriter};
 
 const LARGEST_LOOP: usize = 100;
 
 pub fn run(function: &Function, _: &Facts, rewriter: &mut Rewriter) -> bool {
-    let plans: Vec<_> = function.loop_ids().map(|id| plan(function, id)).collect();
-    plans.iter().any(Option::is_some) && {
-        let omitted = vec![false; function.insts.len()];
-        rewriter.rewrite(function, &mut Splitter { plans, omitted, live_outs: LoopClosedSsa::new(function) })
-    }
+    let mut omitted = vec![false; function.insts.len()];
+    rewriter.replace_loops(function, |id| plan(function, id), |copier, id, plan| write(copier, id, plan, &mut omitted))
 }
 
 struct Plan<'a> {
@@ -62,34 +59,21 @@ fn plan(function: &Function, id: LoopId) -> Option<Plan<'_>> {
     Some(Plan { counter: count.counter(&mut evolution)?, evolution, count, load, meeting: (meeting, ty) })
 }
 
-struct Splitter<'a> {
-    /// By loop.
-    plans: Vec<Option<Plan<'a>>>,
-    /// By instruction, whether it is a load that stands in front of its loop.
-    omitted: Vec<bool>,
-    live_outs: LoopClosedSsa,
-}
+fn write(copier: &mut Copier, id: LoopId, plan: Plan, omitted: &mut [bool]) {
+    omitted[plan.load.index()] = true;
+    let checked = FastPath::begin(copier, &plan.evolution);
+    let repeats = checked.repeats(copier, &plan.count);
+    checked.require_small(copier, repeats);
+    let first_part = checked.optional_part(copier);
+    checked.set_fallback_aside(copier);
 
-impl Changes for Splitter<'_> {
-    fn whole_loop(&mut self, copier: &mut Copier, id: LoopId) {
-        let Some(plan) = self.plans[id.0 as usize].take().filter(|_| self.live_outs.allow_copies(copier, id)) else {
-            return copier.repeat(self, id);
-        };
-        self.omitted[plan.load.index()] = true;
-        let checked = FastPath::begin(copier, &plan.evolution);
-        let repeats = checked.repeats(copier, &plan.count);
-        checked.require_small(copier, repeats);
-        let first_part = checked.optional_part(copier);
-        checked.set_fallback_aside(copier);
-
-        let meeting = copier.expand_index(&plan.meeting.0, plan.meeting.1, &[]);
-        first_part.require(copier, Test::new(Cond::Below, Type::I64, meeting, repeats));
-        let (iterations, exit) = (copier.writer().binary(Op::Add, Type::I64, meeting, Value::ONE), plan.count.exit);
-        copier.copy_early(plan.load);
-        let mut changes = Omit(&self.omitted).deciding(exit.block, exit.staying_edge(copier.source));
-        copier.repeat_for(&mut changes, id, plan.counter, iterations, false);
-        first_part.resume(copier);
-        copier.copy_early(plan.load);
-        copier.repeat(&mut Omit(&self.omitted), id);
-    }
+    let meeting = copier.expand_index(&plan.meeting.0, plan.meeting.1, &[]);
+    first_part.require(copier, Test::new(Cond::Below, Type::I64, meeting, repeats));
+    let (iterations, exit) = (copier.writer().binary(Op::Add, Type::I64, meeting, Value::ONE), plan.count.exit);
+    copier.copy_early(plan.load);
+    let mut changes = Omit(omitted).deciding(exit.block, exit.staying_edge(copier.source));
+    copier.repeat_for(&mut changes, id, plan.counter, iterations, false);
+    first_part.resume(copier);
+    copier.copy_early(plan.load);
+    copier.repeat(&mut Omit(omitted), id);
 }

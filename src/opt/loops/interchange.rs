@@ -15,7 +15,7 @@ use crate::opt::analysis::invariants::Invariants;
 use crate::opt::analysis::loop_flow::LoopFlow;
 use crate::opt::analysis::reductions::Reduction;
 use crate::opt::analysis::sweeps::Sweep;
-use crate::opt::rewrite::{Changes, Copier, FastPath, LoopClosedSsa, Omit, Rewriter};
+use crate::opt::rewrite::{Changes, Copier, FastPath, LoopClosedSsa, Omit, Rewriter, omit_tested};
 
 const LARGEST_NEST: usize = 400;
 const MOST_ACCESSES: usize = 40;
@@ -27,11 +27,12 @@ pub fn run(function: &Function, facts: &Facts, rewriter: &mut Rewriter) -> bool 
         return false;
     }
     let (writes, live_outs) = (facts.effects.loop_writes(function), LoopClosedSsa::new(function));
-    let plans: Vec<_> = function.loop_ids().map(|id| plan(function, id, writes[id.0 as usize], &live_outs)).collect();
-    plans.iter().any(Option::is_some) && {
-        let omitted = vec![false; function.insts.len()];
-        rewriter.rewrite(function, &mut Swapper { plans, omitted, live_outs })
-    }
+    let mut omitted = vec![false; function.insts.len()];
+    rewriter.replace_loops(
+        function,
+        |id| plan(function, id, writes[id.0 as usize], &live_outs),
+        |copier, id, plan| write(copier, id, plan, &mut omitted),
+    )
 }
 
 /// Whether a loop is one block, an innermost loop, and one more block.
@@ -139,34 +140,16 @@ fn reductions(
     outer_phis.iter().map(pair).collect::<Option<Vec<_>>>().filter(|pairs| pairs.len() == inner_phis.len())
 }
 
-struct Swapper<'a> {
-    /// By loop.
-    plans: Vec<Option<Plan<'a>>>,
-    /// By instruction, whether the swapped nest leaves it out.
-    omitted: Vec<bool>,
-    live_outs: LoopClosedSsa,
-}
-
-impl Changes for Swapper<'_> {
-    fn whole_loop(&mut self, copier: &mut Copier, id: LoopId) {
-        let Some(plan) = self.plans[id.0 as usize].take().filter(|_| self.live_outs.allow_copies(copier, id)) else {
-            return copier.repeat(self, id);
-        };
-        let path = FastPath::begin(copier, &plan.evolution);
-        let [outer, inner] = plan.counts.each_ref().map(|count| path.require_repeats(copier, count));
-        path.require_sweeps(copier, &plan.sweeps, &[(id, outer), (LoopId(id.0 + 1), inner)]);
-        let columns = copier.writer().binary(Op::Add, Type::I64, outer, Value::ONE);
-        plan.separations.iter().for_each(|separation| path.require_separation(copier, separation, columns, inner));
-        path.set_fallback_aside(copier);
-
-        plan.evolution.invariants.inside.iter().for_each(|value| self.omitted[value.index()] = true);
-        for sweep in &plan.sweeps {
-            self.omitted[sweep.check.index()] = true;
-            copier.set(sweep.check, Value::ZERO);
-        }
-        if copier.writer().is_reachable() {
-            write_swapped(copier, &plan, &self.omitted);
-        }
+fn write(copier: &mut Copier, id: LoopId, plan: Plan, omitted: &mut [bool]) {
+    let path = FastPath::begin(copier, &plan.evolution);
+    let [outer, inner] = plan.counts.each_ref().map(|count| path.require_repeats(copier, count));
+    path.require_sweeps(copier, &plan.sweeps, &[(id, outer), (LoopId(id.0 + 1), inner)]);
+    let columns = copier.writer().binary(Op::Add, Type::I64, outer, Value::ONE);
+    plan.separations.iter().for_each(|separation| path.require_separation(copier, separation, columns, inner));
+    path.set_fallback_aside(copier);
+    omit_tested(copier, &plan.evolution, &plan.sweeps, omitted);
+    if copier.writer().is_reachable() {
+        write_swapped(copier, &plan, omitted);
     }
 }
 

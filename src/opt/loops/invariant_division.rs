@@ -113,7 +113,8 @@ fn signs(writer: &mut Writer, inst: &Inst, reciprocal: Reciprocal) -> [Value; 2]
     }
 }
 
-/// Taken as unsigned, a negative factor adds the other one to the upper half of a product. This takes `excess` away again.
+/// Taken as unsigned, a negative factor adds the other one to the upper half of a product. This takes `excess` away
+/// again.
 fn corrected(writer: &mut Writer, ty: Type, high: Value, excess: Value, sign: Value) -> Value {
     let excess = writer.binary(Op::And, ty, excess, sign);
     writer.binary(Op::Sub, ty, high, excess)

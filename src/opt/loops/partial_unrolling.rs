@@ -9,7 +9,7 @@ use crate::ir::{Cond, Function, LoopId, Op, Test, Type, Value};
 use crate::opt::analysis::Facts;
 use crate::opt::analysis::evolution::{Counter, Evolution, TripCount};
 use crate::opt::analysis::loop_flow::LoopFlow;
-use crate::opt::rewrite::{Changes, Copier, FastPath, Rewriter, Unchanged};
+use crate::opt::rewrite::{Copier, FastPath, Rewriter, Unchanged};
 
 const FACTOR: i64 = 4;
 /// In a larger body, the counter and its test are a small part of the work.
@@ -18,8 +18,7 @@ const LARGEST_BODY: usize = 14;
 const FEWEST_ITERATIONS: i64 = 12;
 
 pub fn run(function: &Function, _: &Facts, rewriter: &mut Rewriter) -> bool {
-    let plans: Vec<_> = function.loop_ids().map(|id| plan(function, id)).collect();
-    plans.iter().any(Option::is_some) && rewriter.rewrite(function, &mut Unroller { plans })
+    rewriter.prefix_loops(function, |id| plan(function, id), write)
 }
 
 struct Plan<'a> {
@@ -41,23 +40,15 @@ fn plan(function: &Function, id: LoopId) -> Option<Plan<'_>> {
     Some(Plan { counter: count.counter(&mut evolution)?, evolution, count })
 }
 
-struct Unroller<'a> {
-    /// By loop.
-    plans: Vec<Option<Plan<'a>>>,
-}
-
-impl Changes for Unroller<'_> {
-    fn whole_loop(&mut self, copier: &mut Copier, id: LoopId) {
-        let Some(plan) = self.plans[id.0 as usize].take() else { return copier.repeat(self, id) };
-        let path = FastPath::begin(copier, &plan.evolution);
-        let repeats = path.require_repeats(copier, &plan.count);
-        path.require_constant(copier, repeats, Cond::Ge, FEWEST_ITERATIONS);
-        if copier.writer().is_reachable() {
-            write_unrolled(copier, &plan, repeats);
-        }
-        path.resume(copier);
-        copier.repeat_settled(&mut Unchanged, id);
+fn write(copier: &mut Copier, id: LoopId, plan: Plan) {
+    let path = FastPath::begin(copier, &plan.evolution);
+    let repeats = path.require_repeats(copier, &plan.count);
+    path.require_constant(copier, repeats, Cond::Ge, FEWEST_ITERATIONS);
+    if copier.writer().is_reachable() {
+        write_unrolled(copier, &plan, repeats);
     }
+    path.resume(copier);
+    copier.repeat_settled(&mut Unchanged, id);
 }
 
 fn write_unrolled(copier: &mut Copier, plan: &Plan, repeats: Value) {

@@ -1,4 +1,5 @@
-//! Predictive commoning: hands a value in a register from the iteration that stores it to the next, which would load it.
+//! Predictive commoning: hands a value in a register from the iteration that stores it to the next, which would load
+//! it.
 //!
 //! `a[i] = a[i - 1] + x` becomes `t = t + x; a[i] = t`, with `t` loaded once before the loop.
 //!

@@ -8,14 +8,12 @@
 use crate::ir::{BlockId, Function, LoopId, Op, Value};
 use crate::opt::analysis::Facts;
 use crate::opt::analysis::invariants::is_outside;
-use crate::opt::rewrite::{Changes, Copier, LoopClosedSsa, Rewriter, Unchanged};
+use crate::opt::rewrite::{Changes, Copier, Rewriter, Unchanged};
 
 const LARGEST_LOOP: usize = 200;
 
 pub fn run(function: &Function, _: &Facts, rewriter: &mut Rewriter) -> bool {
-    let branches: Vec<_> = function.loop_ids().map(|id| invariant_branch(function, id)).collect();
-    branches.iter().any(Option::is_some)
-        && rewriter.rewrite(function, &mut Unswitcher { branches, live_outs: LoopClosedSsa::new(function) })
+    rewriter.replace_loops(function, |id| invariant_branch(function, id), write)
 }
 
 fn invariant_branch(function: &Function, id: LoopId) -> Option<BlockId> {
@@ -30,25 +28,14 @@ fn invariant_branch(function: &Function, id: LoopId) -> Option<BlockId> {
     branch.filter(|_| function.insts[around.insts()].iter().all(|inst| inst.op != Op::Call))
 }
 
-struct Unswitcher {
-    /// By loop.
-    branches: Vec<Option<BlockId>>,
-    live_outs: LoopClosedSsa,
-}
-
-impl Changes for Unswitcher {
-    fn whole_loop(&mut self, copier: &mut Copier, id: LoopId) {
-        let Some(block) = self.branches[id.0 as usize].filter(|_| self.live_outs.allow_copies(copier, id)) else {
-            return copier.repeat(self, id);
-        };
-        let (function, otherwise) = (copier.source, copier.writer().label());
-        let (header, [first, second]) = (function[id].header, function[block].edges);
-        let test = copier.translate(Value::of(function[block].last())).test();
-        copier.rewriter.require(test, otherwise, &copier.phi_values(header));
-        copier.repeat(&mut Unchanged.deciding(block, first), id);
-        if copier.rewriter.arrive(otherwise) {
-            copier.set_phis(header, copier.rewriter.arrived.clone());
-            copier.repeat(&mut Unchanged.deciding(block, second), id);
-        }
+fn write(copier: &mut Copier, id: LoopId, block: BlockId) {
+    let (function, otherwise) = (copier.source, copier.writer().label());
+    let (header, [first, second]) = (function[id].header, function[block].edges);
+    let test = copier.translate(Value::of(function[block].last())).test();
+    copier.rewriter.require(test, otherwise, &copier.phi_values(header));
+    copier.repeat(&mut Unchanged.deciding(block, first), id);
+    if copier.rewriter.arrive(otherwise) {
+        copier.set_phis(header, copier.rewriter.arrived.clone());
+        copier.repeat(&mut Unchanged.deciding(block, second), id);
     }
 }

@@ -12,17 +12,17 @@ use crate::opt::analysis::evolution::{Evolution, TripCount};
 use crate::opt::analysis::invariants::Invariants;
 use crate::opt::analysis::loop_flow::LoopFlow;
 use crate::opt::analysis::sweeps::Sweep;
-use crate::opt::rewrite::{Changes, Copier, FastPath, LoopClosedSsa, Omit, Rewriter};
+use crate::opt::rewrite::{Copier, FastPath, Rewriter, omit_tested};
 
 const LARGEST_LOOP: usize = 600;
 
 pub fn run(function: &Function, facts: &Facts, rewriter: &mut Rewriter) -> bool {
-    let writes = facts.effects.loop_writes(function);
-    let plans: Vec<_> = function.loop_ids().map(|id| plan(function, id, writes[id.0 as usize])).collect();
-    plans.iter().any(Option::is_some) && {
-        let omitted = vec![false; function.insts.len()];
-        rewriter.rewrite(function, &mut Versioner { plans, omitted, live_outs: LoopClosedSsa::new(function) })
-    }
+    let (writes, mut omitted) = (facts.effects.loop_writes(function), vec![false; function.insts.len()]);
+    rewriter.replace_loops(
+        function,
+        |id| plan(function, id, writes[id.0 as usize]),
+        |copier, id, plan| write(copier, id, plan, &mut omitted),
+    )
 }
 
 struct Plan<'a> {
@@ -47,30 +47,13 @@ fn plan(function: &Function, id: LoopId, writes: Regions) -> Option<Plan<'_>> {
         .then_some(Plan { evolution, sweeps })
 }
 
-struct Versioner<'a> {
-    /// By loop.
-    plans: Vec<Option<Plan<'a>>>,
-    /// By instruction, whether the fast copy leaves it out.
-    omitted: Vec<bool>,
-    live_outs: LoopClosedSsa,
-}
-
-impl Changes for Versioner<'_> {
-    fn whole_loop(&mut self, copier: &mut Copier, id: LoopId) {
-        let Some(plan) = self.plans[id.0 as usize].take().filter(|_| self.live_outs.allow_copies(copier, id)) else {
-            return copier.repeat(self, id);
-        };
-        let path = FastPath::begin(copier, &plan.evolution);
-        if let Some((count, sweeps)) = &plan.sweeps {
-            let repeats = path.require_repeats(copier, count);
-            path.require_sweeps(copier, sweeps, &[(id, repeats)]);
-        }
-        path.set_fallback_aside(copier);
-        plan.evolution.invariants.inside.iter().for_each(|value| self.omitted[value.index()] = true);
-        for sweep in plan.sweeps.iter().flat_map(|(_, sweeps)| sweeps) {
-            self.omitted[sweep.check.index()] = true;
-            copier.set(sweep.check, Value::ZERO);
-        }
-        copier.repeat(&mut Omit(&self.omitted), id);
+fn write(copier: &mut Copier, id: LoopId, plan: Plan, omitted: &mut [bool]) {
+    let path = FastPath::begin(copier, &plan.evolution);
+    if let Some((count, sweeps)) = &plan.sweeps {
+        let repeats = path.require_repeats(copier, count);
+        path.require_sweeps(copier, sweeps, &[(id, repeats)]);
     }
+    path.set_fallback_aside(copier);
+    let mut changes = omit_tested(copier, &plan.evolution, plan.sweeps.iter().flat_map(|(_, sweeps)| sweeps), omitted);
+    copier.repeat(&mut changes, id);
 }

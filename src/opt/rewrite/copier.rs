@@ -95,7 +95,8 @@ impl<'a> Copier<'a> {
         self.source.list(&self.source[call]).iter().map(|&argument| self.get(argument)).collect()
     }
 
-    /// Whether the copy of a binary operation has operands of the kinds that the original had, so that it folds no further.
+    /// Whether the copy of a binary operation has operands of the kinds that the original had, so that it folds no
+    /// further.
     #[inline(always)]
     fn is_folded(&self, original: Value, copy: &Inst) -> bool {
         let is_alike = |old: Value, new: Value| match old.is_inst() {
@@ -272,8 +273,8 @@ impl<'a> Copier<'a> {
         self.blocks(changes, BlockId(0), BlockId(self.source.blocks.len() as u32 - 1));
     }
 
-    /// Whether the budget has room for so many more copies of a loop, and for the rest of the function. A pass that asks
-    /// first loses only this loop where there is none, and not its whole rewrite.
+    /// Whether the budget has room for so many more copies of a loop, and for the rest of the function. A pass that
+    /// asks first loses only this loop where there is none, and not its whole rewrite.
     pub fn can_afford(&self, id: LoopId, copies: usize) -> bool {
         let (source, around) = (self.source, &self.source[id]);
         let rest = budget::weight(source) - around.start as usize;

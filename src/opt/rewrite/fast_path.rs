@@ -3,7 +3,7 @@
 //! The original loop is the fallback. Whatever the tests turn away behaves exactly as before, errors included.
 
 use super::expansion::{Iterations, extend};
-use super::{Changes, Copier};
+use super::{Changes, Copier, Omit};
 use crate::ir::{Cond, Label, LoopId, Op, Test, Type, Value};
 use crate::opt::analysis::dependence::{MOST_ROWS_APART, Separation};
 use crate::opt::analysis::evolution::{Evolution, Polynomial, TripCount};
@@ -119,7 +119,8 @@ impl<'a> FastPath<'a> {
         self.require_constant(copier, raised, Cond::Below, 2 * LARGEST_FACTOR);
     }
 
-    /// Requires that no two of `columns` consecutive iterations of the outer loop meet, if the inner loop repeats so often.
+    /// Requires that no two of `columns` consecutive iterations of the outer loop meet, if the inner loop repeats so
+    /// often.
     pub fn require_separation(&self, copier: &mut Copier, separation: &Separation, columns: Value, repeats: Value) {
         match separation {
             Separation::Always => {}
@@ -168,6 +169,21 @@ impl<'a> FastPath<'a> {
             copier.set_phis(copier.source[self.id].header, copier.rewriter.arrived.clone());
         }
     }
+}
+
+/// Marks what a copy of the loop can leave out behind the tests of a fast path: its invariants, and these checks.
+pub fn omit_tested<'a, 'b>(
+    copier: &mut Copier,
+    evolution: &Evolution,
+    sweeps: impl IntoIterator<Item = &'b Sweep>,
+    omitted: &'a mut [bool],
+) -> Omit<'a> {
+    evolution.invariants.inside.iter().for_each(|value| omitted[value.index()] = true);
+    for sweep in sweeps {
+        omitted[sweep.check.index()] = true;
+        copier.set(sweep.check, Value::ZERO);
+    }
+    Omit(omitted)
 }
 
 /// Settles a whole nest, which is not expected to run.

@@ -11,12 +11,13 @@ mod expansion;
 mod fast_path;
 pub mod inlining;
 mod loop_closed_ssa;
+mod loop_replacement;
 mod partial_runs;
 mod rewriter;
 
 pub use self::changes::{Changes, Omit, Unchanged};
 pub use self::copier::Copier;
 pub use self::expansion::extend;
-pub use self::fast_path::FastPath;
+pub use self::fast_path::{FastPath, omit_tested};
 pub use self::loop_closed_ssa::LoopClosedSsa;
 pub use self::rewriter::Rewriter;

@@ -14,7 +14,8 @@ impl Copier<'_> {
         writer.binary(Op::Add, ty, now, gain)
     }
 
-    /// Writes a loop that stops after `iterations`, which is at least 1, unless an exit that `changes` keeps comes first.
+    /// Writes a loop that stops after `iterations`, which is at least 1, unless an exit that `changes` keeps comes
+    /// first.
     pub fn repeat_for(
         &mut self,
         changes: &mut impl Changes,

@@ -50,8 +50,8 @@ impl Rewriter {
         Copier::new(source, self, 0, |writer, parameter| writer.emit(*parameter))
     }
 
-    /// Replaces `function` with the copy that `pass` has written, less its dead code. Fails, and changes nothing, if the
-    /// copy has gone over the budget.
+    /// Replaces `function` with the copy that `pass` has written, less its dead code. Fails, and changes nothing, if
+    /// the copy has gone over the budget.
     pub fn deliver(&mut self, function: &mut Function, pass: &str) -> bool {
         if self.is_over_budget() {
             return false;

@@ -1,7 +1,8 @@
 //! Short-circuiting: tests the parts of an `&` or an `|` of conditions one after the other.
 //!
-//! `if (i >= 0 & i < n) { … }` becomes `if (i >= 0) { if (i < n) { … } }`. No flag is turned into a number, and each test
-//! can tell the passes that follow something about `i`. A select on such a condition becomes a select for each part.
+//! `if (i >= 0 & i < n) { … }` becomes `if (i >= 0) { if (i < n) { … } }`. No flag is turned into a number, and each
+//! test can tell the passes that follow something about `i`. A select on such a condition becomes a select for each
+//! part.
 //!
 //! It is safe because the parts have been computed already, so nothing is skipped but their combination.
 

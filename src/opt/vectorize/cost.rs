@@ -1,4 +1,5 @@
-//! Decides whether vectorising a loop pays, and how much each vector iteration should do. Costs are in micro-operations.
+//! Decides whether vectorising a loop pays, and how much each vector iteration should do. Costs are in
+//! micro-operations.
 
 use super::arithmetic;
 use super::places::Place;

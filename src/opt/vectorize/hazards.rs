@@ -1,7 +1,7 @@
 //! The dependences that vectorising could break, and the tests that rule them out at run time.
 //!
-//! A step of an innermost loop does all its loads before any store. So no load may need a store of the same step, unless
-//! both are to one place, where the value is handed over. The lanes of an outer loop must not meet at all.
+//! A step of an innermost loop does all its loads before any store. So no load may need a store of the same step,
+//! unless both are to one place, where the value is handed over. The lanes of an outer loop must not meet at all.
 
 use super::places::Place;
 use super::plan::Plan;

@@ -115,7 +115,8 @@ impl<'a> Plan<'a> {
     /// Fails if an instruction cannot be written, and tells whether any can bail out.
     fn check_instructions(&self) -> Option<bool> {
         let (function, shapes) = (self.evolution.function, &self.shapes);
-        // An outer loop's stores cannot wait for the end of the step, and one in an inner loop comes before all of that.
+        // An outer loop's stores cannot wait for the end of the step, and one in an inner loop comes before all of
+        // that.
         let is_immediate =
             |&(_, value): &(BlockId, Value)| function[value].op == Op::Store && self.nest.has_inner_loops();
         let first_store = self.nest.values().find(is_immediate).map(|(block, store)| {

@@ -1,4 +1,5 @@
-//! Moves elements between lanes: reverses and delays vectors, takes interleaved members apart and together, and reduces.
+//! Moves elements between lanes: reverses and delays vectors, takes interleaved members apart and together, and
+//! reduces.
 //!
 //! Everything is done on 32-bit slots, two of which make a wide lane.
 
