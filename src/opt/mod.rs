@@ -51,6 +51,7 @@ const PASSES: &[Pass] = &[
     Pass::on_loops("index-set-splitting", index_set_splitting::run),
     Pass::new("select-chains", short_circuit::run_on_selects).without_clean_up(),
     Pass::on_loops("idioms", idioms::run).without_clean_up(),
+    Pass::on_loops("linear-recurrences", linear_recurrences::run).without_clean_up(),
     Pass::on_loops("vectorize", vectorize::inner_loops).without_clean_up(),
     Pass::on_loops("invariant-division", invariant_division::run).without_clean_up(),
     Pass::on_loops("predictive-commoning", predictive_commoning::run).aliases(&["carry"]).without_clean_up(),

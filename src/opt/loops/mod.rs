@@ -10,6 +10,7 @@ pub mod interchange;
 pub mod invariant_code_motion;
 pub mod invariant_division;
 pub mod invariant_loops;
+pub mod linear_recurrences;
 pub mod partial_unrolling;
 pub mod predictive_commoning;
 pub mod scalar_promotion;

@@ -77,6 +77,11 @@ impl<'a> Evolution<'a> {
         closed.unwrap_or(form)
     }
 
+    /// `value` in terms of the phis as its own iteration has them.
+    pub fn in_one_iteration(&mut self, value: Value) -> Polynomial {
+        self.form(value, DEPTH)
+    }
+
     /// The polynomial of `value`, if nothing in it changes but the loop's own counter.
     pub fn in_closed_form(&mut self, value: Value) -> Option<Polynomial> {
         let polynomial = self.of(value);
