@@ -71,7 +71,9 @@ enum Wanted {
     Destination(Type),
     /// Where to store bytes.
     Buffer,
-    /// Bytes to read, or an address to print.
+    /// Bytes to read.
+    Text,
+    /// An address to print, which is not followed.
     Address,
     Float,
 }
@@ -83,7 +85,7 @@ impl Wanted {
             Self::Integer(ty) => own(ty).to_string(),
             Self::Destination(ty) => Argument::Array(own(ty)).description(),
             Self::Buffer => "an array".to_owned(),
-            Self::Address => "a string or an array".to_owned(),
+            Self::Text | Self::Address => "a string or an array".to_owned(),
             Self::Float => "a floating-point number".to_owned(),
         }
     }
@@ -118,7 +120,8 @@ fn conversions(mut format: &str, family: Family) -> Option<Vec<Conversion<'_>>> 
             (_, 'a' | 'A' | 'e' | 'E' | 'f' | 'F' | 'g' | 'G') => Wanted::Float,
             (Family::Printf, 'd' | 'i' | 'o' | 'u' | 'x' | 'X' | 'b') => Wanted::Integer(integer),
             (Family::Printf, 'c') => Wanted::Integer(Type::Int),
-            (Family::Printf, 's' | 'p') => Wanted::Address,
+            (Family::Printf, 's') => Wanted::Text,
+            (Family::Printf, 'p') => Wanted::Address,
             (Family::Scanf, 'd' | 'i' | 'o' | 'u' | 'x' | 'X') | (_, 'n') => Wanted::Destination(integer),
             (Family::Scanf, 'c' | 's' | '[' | 'p') => Wanted::Buffer,
             _ => return None,
@@ -181,13 +184,14 @@ impl<'a> Formats<'a> {
         match (wanted, argument) {
             (_, Argument::Scalar(Type::Unknown)) => true,
             (Wanted::Float, _) => false,
-            (_, Argument::Scalar(Type::String)) => matches!(wanted, Wanted::Address),
+            (_, Argument::Scalar(Type::String)) => matches!(wanted, Wanted::Text | Wanted::Address),
             (Wanted::Integer(c_type), Argument::Scalar(ty)) => is_as_wide(ty, c_type),
             (Wanted::Integer(_), Argument::Array(_)) => false,
             (Wanted::Destination(c_type), Argument::Array(ty)) => is_as_wide(ty, c_type),
             (_, Argument::Array(_)) => true,
             (_, Argument::Scalar(ty)) => {
-                self.has_addresses && ty.is_number() && self.rules.machine_type(ty) == ir::Type::I64
+                let is_wide = ty.is_number() && self.rules.machine_type(ty) == ir::Type::I64;
+                is_wide && (self.has_addresses || matches!(wanted, Wanted::Address))
             }
         }
     }
