@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::io::{self, ErrorKind, Read, Write};
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::Path;
-use std::process::{Child, Command, ExitStatus};
+use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::{Once, mpsc};
 use std::time::Duration;
 use std::{fs, panic, ptr, thread};
@@ -88,21 +88,25 @@ fn link(object: &Path, executable: &Path) -> Result<(), Failure> {
     }
 }
 
-fn write_executable(path: &Path, bytes: &[u8]) -> io::Result<()> {
+pub fn write_executable(path: &Path, bytes: &[u8]) -> io::Result<()> {
     fs::OpenOptions::new().write(true).create_new(true).mode(0o700).open(path)?.write_all(bytes)
+}
+
+/// `outputs` gives the program its stdout and its stderr.
+pub fn start(executable: &Path, outputs: impl Fn() -> io::Result<[Stdio; 2]>) -> io::Result<Child> {
+    loop {
+        let [stdout, stderr] = outputs()?;
+        match Command::new(executable).stdout(stdout).stderr(stderr).spawn() {
+            // Another thread's child holds a copy of our descriptor for the file from its fork until its exec.
+            Err(error) if error.kind() == ErrorKind::ExecutableFileBusy => thread::yield_now(),
+            result => return result.inspect(limit_resources),
+        }
+    }
 }
 
 fn run(executable: &Path) -> io::Result<Run> {
     let (reader, writer) = io::pipe()?;
-    let mut child = loop {
-        match Command::new(executable).stdout(writer.try_clone()?).stderr(writer.try_clone()?).spawn() {
-            // Another thread's child holds a copy of our descriptor for the file from its fork until its exec.
-            Err(error) if error.kind() == ErrorKind::ExecutableFileBusy => thread::yield_now(),
-            result => break result?,
-        }
-    };
-    drop(writer);
-    limit_resources(&child);
+    let mut child = start(executable, move || Ok([writer.try_clone()?.into(), writer.try_clone()?.into()]))?;
     let mut output = Vec::new();
     // Closing the pipe stops a program that prints without end.
     reader.take(MOST_OUTPUT).read_to_end(&mut output)?;

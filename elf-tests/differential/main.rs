@@ -20,6 +20,7 @@ mod build;
 mod build_and_run;
 mod campaign;
 mod case;
+mod endless;
 mod failure;
 mod self_tests;
 
@@ -51,6 +52,7 @@ const ENOUGH_FINDINGS: usize = 8;
 
 fn main() -> ExitCode {
     let mut trials = vec![Trial::test("random_programs_behave_as_predicted", random_programs_behave_as_predicted)];
+    trials.push(Trial::test("endless_loops_stay_endless", endless::endless_loops_stay_endless));
     trials.extend(self_tests::trials());
     libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
 }

@@ -10,6 +10,7 @@ const BRANCHES: &Statements = &[
     (20, Generator::any_if),
     (8, Generator::diamond),
     (5, Generator::extremum),
+    (5, Generator::indicator),
     (3, Generator::absolute_value),
     (3, Generator::conditional_swap),
     (5, Generator::flag_tested_later),
@@ -50,6 +51,20 @@ impl Generator {
             otherwise.clear();
         }
         self.emit(Statement::If { condition, then, otherwise })
+    }
+
+    /// A truth value as a number, and then arithmetic on that.
+    fn indicator(&mut self) -> Option<()> {
+        let (ty, condition, first) = (self.integer_type(), self.condition(), self.dice.among(0..=1));
+        let flag = self.declare(Expr::constant(&ty, first));
+        self.emit(Statement::when(condition, vec![Statement::assign(flag.clone(), Expr::constant(&ty, 1 - first))]));
+        let value = match self.dice.among(1..=4) {
+            1 if self.dialect.has(BitAnd) => flag.clone().unary(Form::Complement),
+            1 => -&flag,
+            2 => Expr::constant(&ty, 1) - &flag,
+            _ => flag.apply(self.dice.pick(self.dialect.arithmetic), self.dice.pick(&[1, 2, 3])),
+        };
+        self.emit(Statement::assign(flag, value))
     }
 
     fn extremum(&mut self) -> Option<()> {
@@ -160,7 +175,10 @@ impl Generator {
         require(self.dialect.has(Divide))?;
         let place = self.place(&Type::is_integer)?;
         let [tested, divisor] = [(); 2].map(|()| self.dice.pick(&[2, 2, 4, 6, 8]));
-        let condition = place.clone().with(Remainder, tested).with(self.dice.pick(&[Equal, Equal, Unequal]), 0);
+        let condition = place
+            .clone()
+            .with(Remainder, tested)
+            .with(self.dice.pick(&[Equal, Equal, Unequal]), self.dice.pick(&[0, 0, 1, 2]));
         let division = Statement::assign(place.clone(), place.with(Divide, divisor));
         if self.dice.percent(25) {
             self.branch_on(condition)?;

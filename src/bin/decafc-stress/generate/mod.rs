@@ -45,6 +45,16 @@ pub fn drafts(language: Language, seed: u64, style: Style) -> impl Iterator<Item
     })
 }
 
+/// A program that never ends, because of a loop that has no effect and that looks as if it might end.
+#[allow(dead_code, reason = "only the differential tests use it")]
+pub fn endless(language: Language, seed: u64) -> Program {
+    let mut generator = Generator::new(Dialect::of(language), Style { size: 0, is_portable: false }, Dice::new(seed));
+    let checksum = generator.global(Expr::constant(&generator.dialect.widest(), 0));
+    let trial = generator.endless_kernel(&checksum);
+    generator.main(&checksum, Block::new(), &[trial]);
+    generator.program
+}
+
 #[derive(Clone, Copy)]
 pub struct Style {
     /// At 0 a program has about ten lines, and at [`FULL_SIZE`] some hundreds.

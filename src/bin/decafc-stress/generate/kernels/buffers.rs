@@ -27,9 +27,14 @@ impl Contents {
             return Self::Within(Interval { low: dice.pick(&[0, -8]), count: dice.pick(&[16, 100]) });
         }
         let (low, count) = dice.pick(&[(0, 4), (0, 16), (-8, 16), (0, 256), (-128, 512), (-30_000, 65_536)]);
-        match dice.among(1..=10) {
+        match dice.among(1..=12) {
             1 => Self::Extremes,
-            2..=4 => Self::Anything,
+            2..=3 => Self::Anything,
+            // Wide numbers that only just fit in half the width, or that mostly do.
+            4..=5 => {
+                let low = dice.pick(&[1 << 32, 1 << 32, 1 << 31]) - dice.pick(&[1024, 1024, 1000]);
+                Self::Within(Interval { low, count: 1024 })
+            }
             _ => Self::Within(Interval { low, count }),
         }
     }

@@ -91,7 +91,7 @@ impl Kernel<'_> {
     fn steps(&self, ty: &Type, rises: bool) -> Vec<i64> {
         let magnitudes = match self.dice.among(1..=10) {
             1..=5 => vec![1; self.calls],
-            6..=8 => self.per_call(|kernel| kernel.dice.pick(&[1, 2, 2, 3, 4, 5, 6, 7, 8, 10, 100])),
+            6..=8 => self.per_call(|kernel| kernel.dice.pick(&[0, 1, 2, 2, 3, 4, 5, 6, 7, 8, 10, 100])),
             _ => self.per_call(|kernel| (ty.largest() >> kernel.dice.among(1..=18)) + kernel.dice.among(-1..=2)),
         };
         magnitudes.into_iter().map(|magnitude| if rises { magnitude } else { -magnitude }).collect()

@@ -11,7 +11,7 @@ pub fn any(kernel: &mut Kernel) -> Option<()> {
     let ty = if kernel.dice.percent(25) { Type::Bool } else { kernel.integer_type() };
     let count = kernel.extent(0, kernel.dice.pick(&[30, 70, 200]));
     for _ in 0..kernel.dice.among(1..=2) {
-        kernel.dice.pick(&[fill, copy])(kernel, &ty, &count);
+        kernel.dice.pick([fill, copy].as_slice())(kernel, &ty, &count);
     }
     Some(())
 }

@@ -10,6 +10,7 @@ mod budgets;
 mod buffers;
 mod counting;
 mod division;
+mod endless;
 mod garbage;
 mod helpers;
 mod idioms;
@@ -55,6 +56,7 @@ const SHAPES: &[(i64, Shape)] = &[
     (2, tables::knapsack),
     (2, tables::common_subsequence),
     (2, tables::sieve),
+    (4, tables::running_totals),
     (3, sorting::any),
     (26, objects::objects),
     (18, garbage::garbage),
@@ -109,6 +111,14 @@ impl DerefMut for Kernel<'_> {
 impl Generator {
     /// Adds a kernel to the program, and returns the plan for calling it.
     pub(super) fn kernel(&mut self, global_checksum: &Expr, is_last: bool) -> Trial {
+        self.kernel_from(SHAPES, global_checksum, is_last)
+    }
+
+    pub(super) fn endless_kernel(&mut self, global_checksum: &Expr) -> Trial {
+        self.kernel_from(&[(1, endless::endless)], global_checksum, false)
+    }
+
+    fn kernel_from(&mut self, shapes: &[(i64, Shape)], global_checksum: &Expr, is_last: bool) -> Trial {
         let muted_rows = self.muted_rows;
         // A loop with a little of everything is never transformed, so a kernel does without half of the rows or more.
         self.muted_rows = self.dice.bits() | (self.dice.bits() & self.dice.pick(&[0, u64::MAX]));
@@ -127,7 +137,7 @@ impl Generator {
             generator: self,
         };
         let digests_buffers = kernel.dice.percent(70);
-        let body = kernel.body(global_checksum, digests_buffers);
+        let body = kernel.body(shapes, global_checksum, digests_buffers);
         let Kernel { calls, ports, buffers, .. } = kernel;
         self.muted_rows = muted_rows;
 
@@ -141,11 +151,11 @@ impl Generator {
 }
 
 impl Kernel<'_> {
-    fn body(&mut self, global_checksum: &Expr, digests_buffers: bool) -> Block {
+    fn body(&mut self, shapes: &[(i64, Shape)], global_checksum: &Expr, digests_buffers: bool) -> Block {
         let checksum = self.own_variable(Expr::constant(&global_checksum.ty, 0));
         self.routine.checksum = Some(checksum.clone());
         let work = self.block(|kernel| {
-            while SHAPES[kernel.dice.weighted(SHAPES.iter().map(|(weight, _)| *weight))].1(kernel).is_none() {}
+            while shapes[kernel.dice.weighted(shapes.iter().map(|(weight, _)| *weight))].1(kernel).is_none() {}
             let epilogue = mem::take(&mut kernel.epilogue);
             kernel.generator.block.extend(epilogue);
             for result in kernel.results.clone() {

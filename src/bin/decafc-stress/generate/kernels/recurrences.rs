@@ -213,7 +213,9 @@ fn keep_last_value(kernel: &mut Kernel, nest: &Nest) -> Option<()> {
 
 fn add_under_condition(kernel: &mut Kernel, nest: &Nest) -> Option<()> {
     let condition = nest.condition(kernel);
-    let arm = |kernel: &mut Kernel| kernel.dice.pick(&[add_polynomial, add_polynomial, keep_last_value])(kernel, nest);
+    let arm = |kernel: &mut Kernel| {
+        kernel.dice.pick([add_polynomial, add_polynomial, keep_last_value].as_slice())(kernel, nest)
+    };
     kernel.either(condition, arm, |kernel| kernel.dice.percent(40).then(|| arm(kernel)))
 }
 

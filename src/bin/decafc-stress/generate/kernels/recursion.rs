@@ -7,7 +7,7 @@ use crate::tree::{Expr, Statement, Type};
 
 pub fn any(kernel: &mut Kernel) -> Option<()> {
     let ty = kernel.integer_type();
-    let (callee, deepest) = kernel.dice.pick(&[tree, tree, circle, modes])(kernel, &ty)?;
+    let (callee, deepest) = kernel.dice.pick([tree, tree, circle, modes].as_slice())(kernel, &ty)?;
     let total = kernel.accumulator(&ty);
     let call = |kernel: &mut Kernel| {
         let level = kernel.input_among(&kernel.int(), -1..=deepest);

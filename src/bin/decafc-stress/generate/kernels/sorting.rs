@@ -7,7 +7,8 @@ use crate::tree::Operator::*;
 use crate::tree::{Expr, Type};
 
 pub fn any(kernel: &mut Kernel) -> Option<()> {
-    let shape = kernel.dice.pick(&[bubble_sort, insertion_sort, selection_sort, merge, binary_search, find_roots]);
+    let shapes = [bubble_sort, insertion_sort, selection_sort, merge, binary_search, find_roots];
+    let shape = kernel.dice.pick(&shapes);
     let (ty, count) = (kernel.integer_type(), kernel.extent(1, 22));
     let keys = kernel.target(&ty, count.most());
     shape(kernel, &keys, &count.expr)

@@ -101,3 +101,16 @@ pub fn sieve(kernel: &mut Kernel) -> Option<()> {
         kernel.when(is_prime, |kernel| kernel.iterate(header, None, mark))
     })
 }
+
+/// Each trip reads the element that the one before has written, and writes a second array, which may be the first.
+pub fn running_totals(kernel: &mut Kernel) -> Option<()> {
+    let (ty, count) = (kernel.integer_type(), kernel.extent(2, 30));
+    let [totals, others] = [(); 2].map(|()| kernel.target(&ty, count.most() + 1));
+    let others = if kernel.dice.percent(25) { totals.clone() } else { others };
+    let (step, offset) = (kernel.direction(), kernel.input_among(&count.expr.ty, -1..=1));
+    kernel.walk(1, &count.expr, step, |kernel, i| {
+        let mut stores = vec![(totals.cell(i), totals.cell(&(i - step)) + others.cell(i))];
+        stores.extend(kernel.dice.percent(75).then(|| (others.cell(&(i + offset)), i * 3)));
+        kernel.dice.shuffled(stores).into_iter().try_for_each(|(place, value)| kernel.set(&place, value))
+    })
+}

@@ -71,6 +71,7 @@ impl Generator {
     fn run_trial(&mut self, trial: &Trial, zero: &Expr) {
         let arrays: Vec<_> = trial.buffers.iter().map(|buffer| self.prepared(buffer)).collect();
         let literal_share = self.dice.pick(&[0, 0, 0, 50, 100]);
+        let aliasing = self.dice.pick(&[10, 20, 60]);
         for call in 0..trial.calls {
             let mut arguments = Vec::new();
             for Port { variable, is_parameter, argument } in &trial.ports {
@@ -80,7 +81,7 @@ impl Generator {
                     }
                     Argument::Numbers(values) if variable.ty == Type::Bool => zero.below(values[call]),
                     Argument::Numbers(values) => zero.clone().cast(&variable.ty) + values[call],
-                    Argument::Buffer(position) => self.array_or_alias(trial, &arrays, *position),
+                    Argument::Buffer(position) => self.array_or_alias(trial, &arrays, *position, aliasing),
                 };
                 match is_parameter {
                     true => arguments.push(value),
@@ -117,12 +118,12 @@ impl Generator {
     }
 
     /// Now and then, one array serves as two, or two tables have a row in common.
-    fn array_or_alias(&mut self, trial: &Trial, arrays: &[Option<Expr>], position: usize) -> Expr {
+    fn array_or_alias(&mut self, trial: &Trial, arrays: &[Option<Expr>], position: usize, chance: i64) -> Expr {
         let own = arrays[position].clone().expect("an array that is passed is the caller's");
         let may_be_shared = |position: usize| !matches!(trial.buffers[position].contents, Contents::Indices(_));
         let others = (0..arrays.len()).filter(|&other| other != position && may_be_shared(other));
         let others = others.filter_map(|other| arrays[other].clone()).filter(|other| can_stand_for(&other.ty, &own.ty));
-        match self.dice.any(others).filter(|_| may_be_shared(position) && self.dice.percent(20)) {
+        match self.dice.any(others).filter(|_| may_be_shared(position) && self.dice.percent(chance)) {
             Some(other) if own.ty.element().is_array() && self.dice.percent(50) => {
                 self.share_row(&own, &other);
                 own

@@ -97,16 +97,17 @@ pub fn mixed(kernel: &mut Kernel, sweep: &mut Sweep) -> Option<()> {
     };
     contribute(kernel);
     let (value, condition) = (sweep.value(kernel, 0), sweep.condition(kernel));
-    match kernel.dice.among(1..=8) {
+    match kernel.dice.among(1..=9) {
         1 => kernel.when(condition, |kernel| kernel.set(&total, value)),
         2 => kernel.when(total.below(0), |kernel| kernel.set(&total, 0)),
         3 => kernel.improve(&total, test.mirrored(), value),
         4 => kernel.modify(&total, kernel.dice.pick(&kernel.dialect.arithmetic[..3]), value * 2 + 1),
         5 => kernel
             .when(total.apply(kernel.dice.pick(&Operator::EQUALITIES), &value), |kernel| kernel.set(&total, value)),
-        6 => {
+        6..=7 => {
             let partial = kernel.accumulator(&total.ty);
-            kernel.set(&partial, &total)
+            kernel.set(&partial, &total);
+            contribute(kernel)
         }
         _ => kernel.either(condition, contribute, |kernel| kernel.dice.percent(50).then(|| contribute(kernel))),
     };

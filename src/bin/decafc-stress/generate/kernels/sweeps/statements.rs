@@ -28,6 +28,7 @@ pub const STATEMENTS: &[(i64, Step)] = &[
     (4, skip),
     (6, leave),
     (6, guarded),
+    (4, guarded_invariant),
     (2, compact),
     (2, scatter),
     (2, store_in_place),
@@ -195,7 +196,7 @@ fn leave(kernel: &mut Kernel, sweep: &mut Sweep) -> Option<()> {
 fn guarded(kernel: &mut Kernel, sweep: &mut Sweep) -> Option<()> {
     let (counter, most) = (sweep.axis().counter.clone(), sweep.axis().extent.most());
     let length = kernel.dice.among(1..=most);
-    let (condition, index) = match kernel.dice.among(1..=if kernel.style.is_portable { 4 } else { 7 }) {
+    let (condition, index) = match kernel.dice.among(1..=if kernel.style.is_portable { 4 } else { 5 }) {
         1 if kernel.dialect.has(Divide) => {
             let (dividend, divisor) = (sweep.value(kernel, 0), sweep.value(kernel, 0));
             return kernel.when(divisor.differs(0), |kernel| reductions::add(kernel, sweep, dividend / &divisor));
@@ -205,15 +206,6 @@ fn guarded(kernel: &mut Kernel, sweep: &mut Sweep) -> Option<()> {
             let (near, is_far) = (sweep.indirect_index(kernel, length), sweep.indirect_index(kernel, 2));
             let index = kernel.temporary(near + is_far * (1 << 30));
             (index.below(length), index)
-        }
-        // The element is the same on each trip, but in some calls there is none, and no trip asks for it.
-        6..=7 => {
-            let are_valid = kernel.per_call(|kernel| kernel.dice.among(0..=1));
-            let far = kernel.dice.pick(&[-1, length + 9, 1 << 30]);
-            let indices: Vec<_> =
-                are_valid.iter().map(|is_valid| if *is_valid == 1 { length / 2 } else { far }).collect();
-            let limits: Vec<_> = are_valid.iter().map(|is_valid| is_valid * most / 2).collect();
-            (counter.below(kernel.input(&counter.ty, &limits)), kernel.input(&counter.ty, &indices))
         }
         5 => (counter.below(-1), &counter * kernel.dice.among(0..=1) + (1 << kernel.dice.among(20..=30))),
         3 => (counter.at_least(most - length), &counter - (most - length)),
@@ -225,6 +217,27 @@ fn guarded(kernel: &mut Kernel, sweep: &mut Sweep) -> Option<()> {
         true => reductions::add(kernel, sweep, cell),
         false => kernel.set(&cell, value),
     })
+}
+
+/// The element is the same on each trip, but in some calls there is none, and no trip asks for it.
+fn guarded_invariant(kernel: &mut Kernel, sweep: &mut Sweep) -> Option<()> {
+    require(!kernel.style.is_portable)?;
+    let (counter, most) = (sweep.axis().counter.clone(), sweep.axis().extent.most());
+    let swept = sweep.streams[0].array().filter(|_| kernel.dice.percent(60));
+    let array = swept.unwrap_or_else(|| kernel.target(&sweep.lane, most));
+    let (valid, invalid) = (kernel.dice.among(0..=array.ty.length() - 1), kernel.dice.pick(&[-1, 1 << 30, 1 << 30]));
+    let limits = kernel.per_call(|kernel| kernel.dice.pick(&[0, most / 2]));
+    let indices: Vec<_> = limits.iter().map(|limit| if *limit > 0 { valid } else { invalid }).collect();
+    let (condition, cell) =
+        (counter.below(kernel.input(&counter.ty, &limits)), array.at(kernel.input(&counter.ty, &indices)));
+    let value = sweep.value(kernel, 0);
+    let value = kernel.temporary(value);
+    kernel.when(condition, |kernel| match kernel.dice.percent(80) {
+        true => kernel.modify(&value, Add, cell),
+        false => kernel.set(&cell, &value),
+    });
+    let place = sweep.place(kernel);
+    kernel.set(&place, value)
 }
 
 /// Packs the values that pass a test at the front of an array.

@@ -120,6 +120,11 @@ impl Stream {
         }
     }
 
+    pub fn array(&self) -> Option<Expr> {
+        let Layout::Line { array, .. } = &self.layout else { return None };
+        Some(array.clone())
+    }
+
     /// One element under two names, which only multiplying out shows to be the same.
     pub fn twins(&self) -> Option<[Expr; 2]> {
         let Layout::Line { array, index, .. } = &self.layout else { return None };
