@@ -16,6 +16,8 @@ struct Nest {
     counters: Vec<Expr>,
     /// The innermost counter and its limit, if it runs plainly from 0 up to that.
     triangle: Option<(Expr, Expr)>,
+    /// The start and the limit of an enclosing loop, if `any_header` made them.
+    ends: Option<[Expr; 2]>,
     depth: usize,
     most_trips: i64,
     degree: i64,
@@ -45,7 +47,7 @@ pub fn recurrences(kernel: &mut Kernel) -> Option<()> {
     }
     let (depth, most_trips) = kernel.dice.pick(&[(1, 20), (1, 100), (1, 100), (2, 16), (2, 20), (DEEPEST_NEST, 7)]);
     let degree = kernel.dice.among(1..=3);
-    let nest = Nest { totals, invariants, counters: Vec::new(), triangle: None, depth, most_trips, degree };
+    let nest = Nest { totals, invariants, counters: Vec::new(), triangle: None, ends: None, depth, most_trips, degree };
     if kernel.strays(4) { long_loop(kernel, &nest) } else { any_loop(kernel, &nest) }
 }
 
@@ -91,7 +93,8 @@ fn any_loop(kernel: &mut Kernel, nest: &Nest) -> Option<()> {
         (_, 6) => fused_loop(kernel, nest, &ty),
         _ => {
             let header = kernel.any_header(&ty, Some(nest.most_trips));
-            kernel.iterate(header, None, |kernel, counter| body(kernel, nest, counter, None))
+            let nest = Nest { ends: Some([header.start.clone(), header.limit.clone()]), ..nest.clone() };
+            kernel.iterate(header, None, |kernel, counter| body(kernel, &nest, counter, None))
         }
     }
 }
@@ -141,7 +144,8 @@ fn invariant_loop(kernel: &mut Kernel, outer: &Nest) {
     let cell = |kernel: &Kernel| Some(table.as_ref()?.cell(&Expr::constant(&kernel.int(), kernel.dice.among(0..=1))));
     invariants.extend(cell(kernel));
     invariants.extend(kernel.dice.percent(10).then(|| total.clone()));
-    let nest = Nest { totals: vec![part.clone()], invariants, counters: Vec::new(), triangle: None, ..*outer };
+    let nest =
+        Nest { totals: vec![part.clone()], invariants, counters: Vec::new(), triangle: None, ends: None, ..*outer };
     let limit = kernel.extent(0, nest.most_trips).expr;
     let work = |kernel: &mut Kernel| {
         kernel.count(&limit, |kernel, counter| {
@@ -187,6 +191,9 @@ impl Nest {
     fn condition(&self, kernel: &mut Kernel) -> Expr {
         let counter = kernel.dice.pick(&self.counters);
         let test = kernel.dice.pick(&[&Operator::ORDERINGS[..], &Operator::EQUALITIES].concat());
+        if let Some(ends) = self.ends.as_ref().filter(|_| kernel.dice.percent(60)) {
+            return (counter + kernel.dice.among(-2..=2)).apply(test, kernel.dice.pick(ends));
+        }
         // The loop's own test, or nearly, as when something is done between trips.
         if let Some((counter, limit)) = self.triangle.as_ref().filter(|_| kernel.dice.percent(25)) {
             return (counter + kernel.dice.pick(&[1, 1, 1, 0, 2]))

@@ -2,6 +2,7 @@
 //!
 //! A body is drawn from [`statements`] and [`reductions`], which compute [`values`] from the elements of [`streams`].
 
+mod borders;
 mod reductions;
 mod searches;
 mod statements;

@@ -1,7 +1,7 @@
 //! The stores, temporaries and branches of a loop's body.
 
 use super::super::super::require;
-use super::{Kernel, Sweep, reductions};
+use super::{Kernel, Sweep, borders, reductions};
 use crate::tree::Operator::*;
 use crate::tree::{Expr, Statement, Type};
 
@@ -27,6 +27,8 @@ pub const STATEMENTS: &[(i64, Step)] = &[
     (5, store_flag),
     (4, skip),
     (6, leave),
+    (8, borders::neighbour),
+    (3, borders::halting_counter),
     (6, guarded),
     (4, guarded_invariant),
     (2, compact),

@@ -115,8 +115,9 @@ impl Sweep {
         let test = kernel.dice.pick(&[Less, LessOrEqual, Greater, GreaterOrEqual, Equal, Unequal, Unequal]);
         match kernel.dice.among(1..=6) {
             1 => kernel.modulo(&axis.counter, kernel.dice.among(2..=4)).equals(kernel.dice.among(0..=1)),
-            2 => axis.counter.apply(test, axis.margin),
-            3 => axis.counter.apply(test, &axis.extent.expr - (axis.margin + 1)),
+            2 => (&axis.counter + kernel.dice.pick(&[0, 0, 0, -1, -2, 1])).apply(test, axis.margin),
+            3 => (&axis.counter + kernel.dice.pick(&[0, 0, 0, 1, 2, -1]))
+                .apply(test, &axis.extent.expr - (axis.margin + 1)),
             4 if self.axes.len() > 1 => axis.counter.apply(test, other),
             _ => axis.counter.apply(test, kernel.input_among(&other.ty, -1..=axis.extent.most())),
         }
