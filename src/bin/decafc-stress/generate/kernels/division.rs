@@ -1,5 +1,6 @@
 //! Loops that divide: by subtracting, or by a divisor that they do not change.
 
+use super::super::intervals::Interval;
 use super::super::require;
 use super::Kernel;
 use super::buffers::Contents;
@@ -102,6 +103,24 @@ pub fn invariant_divisor(kernel: &mut Kernel) -> Option<()> {
             kernel.when(counter.equals(kernel.dice.among(0..=9)), |kernel| kernel.set(&divisor, 7));
         }
     })
+}
+
+/// Dividends just under a power of two, where a reciprocal with too few bits first goes wrong.
+pub fn constant_divisor(kernel: &mut Kernel) -> Option<()> {
+    require(kernel.dialect.has(Divide) && !kernel.style.is_portable)?;
+    let (ty, count) = (kernel.integer_type(), kernel.extent(16, 50));
+    let end = 1_i64 << kernel.dice.pick(&[31, 31, 31, 32, 32, 16, 63]);
+    let low = end.wrapping_sub(kernel.dice.pick(&[256, 256, 250, 0]));
+    let numbers = kernel.buffer(&ty, count.most(), Contents::Within(Interval { low, count: 256 }), false);
+    let results = kernel.target(&ty, count.most());
+    for _ in 0..kernel.dice.among(1..=2) {
+        let divisor = kernel.dice.among(2..=100) * kernel.dice.pick(&[1, 1, 1, -1]);
+        let operator = kernel.dice.pick(&[Divide, Remainder]);
+        kernel.count(&count.expr, |kernel, i| {
+            kernel.modify(&results.cell(i), Add, numbers.cell(i).apply(operator, divisor))
+        });
+    }
+    Some(())
 }
 
 /// Gaussian elimination modulo a number that is known only at run time.

@@ -16,6 +16,10 @@ pub fn endless(kernel: &mut Kernel) -> Option<()> {
             false => parameters[position].clone(),
         });
         let total = kernel.temporary(Expr::constant(&ty, 0));
+        // Enough work that the function may be left as a call.
+        for _ in 0..kernel.dice.pick(&[0, 0, 200]) {
+            kernel.set(&total, &total * &total + &parameters[0]);
+        }
         kernel.iterate(Header { start, offset: 0, test, limit, advance: Add, stride }, None, |kernel, counter| {
             let terms = [Expr::constant(&ty, 1), counter.clone(), counter * counter, &total * &total + counter];
             kernel.modify(&total, Add, kernel.dice.pick(&terms))
@@ -25,7 +29,7 @@ pub fn endless(kernel: &mut Kernel) -> Option<()> {
     let (arguments, total) = (numbers.map(|number| kernel.input_from(&ty, |_| number)), kernel.accumulator(&ty));
     let call = |kernel: &mut Kernel| {
         let outcome = kernel.temporary(callee.call(arguments));
-        kernel.dice.percent(40).then(|| kernel.modify(&total, Add, outcome));
+        kernel.dice.percent(30).then(|| kernel.modify(&total, Add, outcome));
     };
     if kernel.dice.percent(30) {
         let rounds = kernel.extent(1, 3).expr;

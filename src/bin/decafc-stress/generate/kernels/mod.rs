@@ -16,6 +16,7 @@ mod helpers;
 mod idioms;
 mod inputs;
 mod like_terms;
+mod linear;
 mod nests;
 mod objects;
 mod recurrences;
@@ -51,6 +52,8 @@ const SHAPES: &[(i64, Shape)] = &[
     (4, division::repeated_subtraction),
     (6, division::invariant_divisor),
     (2, division::elimination),
+    (4, division::constant_divisor),
+    (5, linear::linear_recurrence),
     (3, like_terms::chain),
     (2, tables::floyd_warshall),
     (2, tables::knapsack),
