@@ -38,7 +38,7 @@ pub struct Guarantees {
     pub truncated_quotients: bool,
     /// `>>` fills with zeros.
     pub logical_shift: bool,
-    /// The smallest integer can be written as a literal.
+    /// The smallest 32-bit integer can be written as a literal. The 64-bit one never can, as C has no such literal.
     pub smallest_literal: bool,
 }
 

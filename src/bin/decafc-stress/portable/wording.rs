@@ -78,8 +78,9 @@ impl Editor {
         let decides_branch = is_condition && (is_connective || expr.form == Form::Not);
         expr.operands.iter_mut().for_each(|operand| self.expression(operand, decides_branch));
         let may_not_skip = is_connective && !is_condition && guarantees.skipping == Skipping::InConditions;
+        let may_be_smallest = guarantees.smallest_literal && expr.ty == Type::I32;
         let replacement = match (&expr.form, expr.operands.as_slice()) {
-            (Form::Constant(value), _) if !guarantees.smallest_literal && *value == expr.ty.smallest() => {
+            (Form::Constant(value), _) if !may_be_smallest && *value == expr.ty.smallest() => {
                 Expr::constant(&expr.ty, value + 1)
             }
             (Form::Binary(_), [left, right]) if may_not_skip && right.contains(&Expr::is_hazard) => {
