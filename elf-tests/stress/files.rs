@@ -33,15 +33,19 @@ fn files_without_a_defined_result_are_named_and_skipped() {
     let folder = Folder::new();
     folder.write("index.dcf", "int a[2]; void main() { int i; i = 2; a[i] = 1; }");
     folder.write("zero.dcf", "void main() { int x; x = 0; x = 1 / x; }");
+    folder.write("unset.dcf", "void main() { int x, y; y = x; }");
     folder.write("illegal.dcf", "void main() { x = 1; }");
     folder.write("checked.dcf", "int f() {} void main() { f(); }");
     let phrases = [
         "index.dcf, which relies on undefined behaviour: index.dcf:1:",
         "zero.dcf, which relies on undefined behaviour",
+        "unset.dcf, which relies on undefined behaviour",
         "illegal.dcf, which is refused by decafc",
-        "No failure in 1 program. Skipped 3 files.",
+        "No failure in 1 program. Skipped 4 files.",
     ];
-    folder.stress("--lang mit25 index.dcf zero.dcf illegal.dcf checked.dcf --run", &[RIGHT]).expect(0, &phrases);
+    folder
+        .stress("--lang mit25 index.dcf zero.dcf unset.dcf illegal.dcf checked.dcf --run", &[RIGHT])
+        .expect(0, &phrases);
 }
 
 #[test]

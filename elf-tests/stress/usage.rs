@@ -25,6 +25,7 @@ fn bad_usage_is_explained() {
         ("--lang oat --run {} --check {}", "cannot be used with"),
         ("--lang oat --run {} --timeout nan", "seconds"),
         ("--lang oat --run {} --count 0", "--count"),
+        ("--lang oat --run {} --jobs 50000", "1024"),
         ("--lang oat --run {} missing.oat", "cannot read missing.oat"),
         ("--lang oat --out taken", "not a folder"),
         ("--lang oat --out taken/below", "cannot create"),

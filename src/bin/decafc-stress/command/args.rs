@@ -8,6 +8,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Parser, value_parser};
 
 use crate::dialect::{DIALECTS, Dialect};
+use crate::parallel;
 
 const EXAMPLES: &str = "\
 In CMD, {} stands for a source file, and needs no quotes.
@@ -54,8 +55,8 @@ pub struct Args {
     pub timeout: Duration,
 
     /// How many commands to run at once [default: one for each core]
-    #[arg(short, long, value_name = "N")]
-    pub jobs: Option<NonZeroUsize>,
+    #[arg(short, long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
+    jobs: Option<u16>,
 
     /// Stop after shrinking this many generated programs
     #[arg(long, value_name = "N", default_value = "5")]
@@ -63,6 +64,12 @@ pub struct Args {
 
     /// Your own programs, in place of generated ones. NAME.in, if it is there, is the input of NAME
     pub files: Vec<PathBuf>,
+}
+
+impl Args {
+    pub fn jobs(&self) -> NonZeroUsize {
+        self.jobs.and_then(|jobs| NonZeroUsize::new(jobs.into())).unwrap_or_else(parallel::cores)
+    }
 }
 
 fn dialect_parser() -> impl TypedValueParser<Value = &'static Dialect> {

@@ -61,7 +61,7 @@ fn execute(args: &Args) -> io::Result<ExitCode> {
         console: &console,
         folder,
         extension: args.dialect.extension,
-        jobs: args.jobs.unwrap_or_else(parallel::cores),
+        jobs: args.jobs(),
         most_shrunk: args.max_failures.get(),
     };
     let mut tally = Tally::default();
@@ -109,7 +109,7 @@ fn try_trivial_program(args: &Args, subject: &Subject) -> io::Result<Duration> {
 }
 
 fn write_suite(args: &Args, cases: &dyn Cases, folder: &Path, console: &Console) -> io::Result<()> {
-    let (jobs, mut written) = (args.jobs.unwrap_or_else(parallel::cores), 0);
+    let (jobs, mut written) = (args.jobs(), 0);
     let mut write = |number: u64, prepared: io::Result<cases::Prepared>| {
         console.advance();
         match prepared? {
