@@ -23,6 +23,9 @@ pub struct Export {
     pub version: Option<String>,
 }
 
+/// A name that an executable uses, and what the library has under it.
+pub type Import<'a> = (&'a str, Export);
+
 /// How an executable gets its C library.
 pub struct Loading {
     pub loader: PathBuf,

@@ -6,7 +6,7 @@ use object::elf::{self, SymbolInfo, VersionIndex};
 use object::write::elf::{Vernaux, Verneed};
 
 use super::file::{File, StringTable, encoder, symbol_entry};
-use crate::elf::c_library::{self, Export};
+use crate::elf::c_library::{self, Import};
 
 /// The sections of the tables.
 pub struct Tables {
@@ -21,7 +21,7 @@ pub struct Tables {
 
 impl Tables {
     /// Import `n` becomes symbol `n + 1`.
-    pub fn write(file: &mut File, imports: &[(&str, Export)], search_path: Option<&Path>) -> Self {
+    pub fn write(file: &mut File, imports: &[Import], search_path: Option<&Path>) -> Self {
         let mut versions: Vec<&str> = imports.iter().filter_map(|(_, export)| export.version.as_deref()).collect();
         versions.sort_unstable();
         versions.dedup();

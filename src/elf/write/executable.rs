@@ -9,7 +9,7 @@ use object::write::elf::{ProgramHeader, Rel, SectionHeader};
 
 use super::dynamic::Tables;
 use super::file::{File, encoder};
-use crate::elf::c_library::{self, Export, Loading};
+use crate::elf::c_library::{self, Import, Loading};
 use crate::elf::eh_frame;
 use crate::elf::error::LinkError;
 use crate::elf::image::{Image, Place, Relocation, RelocationKind, Section};
@@ -39,7 +39,7 @@ pub fn write(image: &Image, module: &Module, start: SymbolId) -> Result<Vec<u8>,
     file.finish(entry, &segments)
 }
 
-fn find_imports<'a>(image: &Image<'a>, module: &Module) -> Result<(Loading, Vec<(&'a str, Export)>), LinkError> {
+fn find_imports<'a>(image: &Image<'a>, module: &Module) -> Result<(Loading, Vec<Import<'a>>), LinkError> {
     let names: Vec<_> =
         image.externals.iter().filter(|symbol| symbol.place.is_none()).map(|symbol| symbol.name).collect();
     let (loading, exports) = c_library::look_up(&names)?;
@@ -90,7 +90,7 @@ fn lay_out(
     file: &mut File,
     image: &Image,
     loading: &Loading,
-    imports: &[(&str, Export)],
+    imports: &[Import],
 ) -> (Additions, [ProgramHeader; SEGMENT_COUNT]) {
     let program_headers = encoder().file_header_size()..file.align(1);
     let interpreter = file.section(".interp", loaded(elf::SHF_ALLOC, 1), |bytes| {
