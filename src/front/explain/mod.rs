@@ -24,7 +24,8 @@ pub fn explain_errors(source: &Source, language: Language, problems: &mut Vec<Pr
     }
     let lexemes = Lexemes::new(text, language);
     let syntax_errors = parse(text, language, false).err().unwrap_or_default();
-    if let Some(problem) = wrong_file::other_language(&lexemes, language, &syntax_errors) {
+    let other_language = || wrong_file::other_language(&lexemes, language, &syntax_errors);
+    if let Some(problem) = wrong_file::colour_codes(&lexemes).or_else(other_language) {
         *problems = vec![problem];
         return;
     }

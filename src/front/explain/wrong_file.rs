@@ -12,12 +12,14 @@ use crate::source::{Problem, Span};
 const SAMPLE_BYTES: usize = 4096;
 /// Text has far fewer control characters than this, and random bytes have more.
 const BYTES_PER_CONTROL: usize = 25;
+/// It is not counted, since colour codes have an error of their own.
+const ESCAPE: u8 = 27;
 
 /// An error for a file that is plainly not source code. It is about the whole file, and has no line to show.
 pub fn reject_non_program(text: &str) -> Option<Problem> {
     let sample = &text.as_bytes()[..text.len().min(SAMPLE_BYTES)];
     let zeros_at = |parity| sample.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
-    let controls = sample.iter().filter(|byte| matches!(byte, 0..7 | 14..32)).count();
+    let controls = sample.iter().filter(|byte| matches!(byte, 0..7 | 14..ESCAPE | 28..32)).count();
     let (message, help) = match sample {
         [0x7f, b'E', b'L', b'F', ..] => ("this is an ELF binary, not source code", "give decafc the program's source"),
         [b'%', b'P', b'D', b'F', ..] => ("this is a PDF document, not source code", "save the program as plain text"),
@@ -36,6 +38,13 @@ pub fn reject_non_program(text: &str) -> Option<Problem> {
         _ => return None,
     };
     Some(Problem::new(Span::default(), message).help(help))
+}
+
+/// The one error for a program that was saved from a terminal, colours and all.
+pub fn colour_codes(lexemes: &Lexemes) -> Option<Problem> {
+    let escape = lexemes.list[Match::anywhere(lexemes, "\x1b [")?.lexemes.start].span;
+    let problem = Problem::new(escape, "this file has a terminal's colour codes in it");
+    Some(problem.help("save the program from an editor, and not from a command that colours its output"))
 }
 
 /// The language of a course, as far as it can be told from others at a glance.
