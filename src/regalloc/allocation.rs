@@ -95,8 +95,8 @@ pub(super) struct BlockMoves {
     pub edits: [u32; 2],
     /// The bounds of two ranges of `Allocation::edge_moves`, one after the other.
     pub edges: [u32; 3],
-    /// For a latch, the registers whose contents matter on its way out of the loop.
-    pub needed_after: RegSet,
+    /// By edge of a branch that has any moves, the registers whose contents matter there.
+    pub needed: [RegSet; 2],
 }
 
 impl Allocation {
@@ -126,11 +126,11 @@ impl Allocation {
         &self.edge_moves[bounds[side] as usize..bounds[side + 1] as usize]
     }
 
-    /// Whether the moves of a back edge write nothing that the way out of the loop needs, and none of `read`.
-    pub fn can_move_early(&self, latch: BlockId, side: usize, read: RegSet) -> bool {
-        let needed = self.blocks[latch.index()].needed_after | read;
+    /// Whether the moves of one edge of a branch write nothing that the other edge needs, and none of `read`.
+    pub fn can_move_early(&self, block: BlockId, side: usize, read: RegSet) -> bool {
+        let needed = self.blocks[block.index()].needed[1 - side] | read;
         let is_harmless = |to| matches!(to, Location::Register(reg) if !needed.contains(reg));
-        self.edge_moves(latch, side).iter().all(|step| is_harmless(step.to))
+        self.edge_moves(block, side).iter().all(|step| is_harmless(step.to))
     }
 
     pub fn has_vectors_in(&self, block: BlockId) -> bool {

@@ -2,19 +2,24 @@
 
 use super::scan::Scan;
 use super::{Home, Location, Move, RegSet};
-use crate::ir::{Edge, Function, Inst, Op, Type, Value};
+use crate::ir::{Block, Function, Inst, Op, Type, Value};
 
 /// An exit after more instructions than this is not early.
-const EARLY_EXIT_INSTS: u32 = 24;
+const EARLY_EXIT_INSTS: u32 = 32;
 
 /// How many of the first blocks lie before a return that makes no call.
 pub fn early_blocks(function: &Function) -> u32 {
-    let is_exit = |edge: &Edge| {
-        let makes_calls = || function.insts[function[edge.to].insts()].iter().any(|inst| inst.op == Op::Call);
-        function.terminator(edge.to).op == Op::Return && !makes_calls()
-    };
-    let entry = &function.blocks[0];
-    u32::from(entry.end < EARLY_EXIT_INSTS && entry.edges().iter().any(is_exit))
+    if function.blocks.len() < 3 {
+        return 0;
+    }
+    let is_light =
+        |block: &Block| block.in_loop.is_none() && function.insts[block.insts()].iter().all(|inst| inst.op != Op::Call);
+    let is_exit =
+        |block: &Block| block.edge_count == 0 && function.insts[block.last()].op == Op::Return && is_light(block);
+    let leading = function.blocks.iter().take_while(|block| block.end < EARLY_EXIT_INSTS && is_light(block));
+    let before_exits =
+        (1..).zip(leading).filter(|(_, block)| block.edges().iter().any(|edge| is_exit(&function[edge.to])));
+    before_exits.last().map_or(0, |(count, _)| count)
 }
 
 impl Scan<'_> {
@@ -39,12 +44,18 @@ impl Scan<'_> {
             self.release(reg);
             if self.ends[reg.index()] >= needed_at
                 && !self.function.is_floating(value)
+                && self.is_needed_on_this_path(value)
                 && let Some(refuge) = self.pick_free(value, self.free() - clobbers)
             {
                 self.fetch(at, Location::Register(reg), refuge, value);
                 self.nodes[value.index()].last_read = at as u32;
             }
         }
+    }
+
+    fn is_needed_on_this_path(&self, value: Value) -> bool {
+        self.nodes[value.index()].next_use < self.limits.block_end
+            || self.live_sets.as_ref().is_none_or(|sets| sets.is_live_out(self.block, value))
     }
 
     #[inline(never)]

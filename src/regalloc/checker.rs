@@ -118,10 +118,10 @@ impl Checker<'_> {
             }
             state[self.first_outgoing..].fill(None);
             let callee = Location::Register(self.machine.callee);
-            return demand.operands().try_for_each(|_| self.expect(state, callee, inst.args[0], at));
+            return demand.operands().try_for_each(|_| self.expect(state, callee, inst.callee(), at));
         }
         for operand in demand.operands() {
-            let (value, register) = (inst.args[operand], self.allocation.nodes[at].assignment.operands[operand]);
+            let (value, register) = (inst.operands()[operand], self.allocation.nodes[at].assignment.operands[operand]);
             let is_allowed =
                 register.map_or(demand.in_register >> operand & 1 == 0, |reg| !demand.clobbers.contains(reg));
             if !is_allowed {

@@ -11,6 +11,7 @@ const MACHINE: Machine = Machine {
     arguments: [Reg::R1, Reg::R2, Reg::R3, Reg::R4, Reg::R5, Reg::R6],
     callee: Reg::R7,
     scratch: Reg::R0,
+    is_thorough: true,
 };
 
 /// A loop that rotates five variables, which is more than there are registers.
@@ -42,7 +43,7 @@ fn verdict(plant: impl FnOnce(&mut Allocation)) -> Result<(), String> {
     let mut function = crowded_loop();
     let operands = |args: [Value; 4]| args.iter().rev().fold(0, |mask, arg| mask << 1 | u8::from(arg.is_inst()));
     let mut demands: Vec<_> =
-        function.insts.iter().map(|inst| Demand { operands: operands(inst.args), ..Demand::default() }).collect();
+        function.insts.iter().map(|inst| Demand { operands: operands(inst.operands()), ..Demand::default() }).collect();
     let mut allocation = Allocation::default();
     Allocator::default().allocate(&mut function, &mut demands, &MACHINE, &mut allocation);
     plant(&mut allocation);

@@ -20,13 +20,11 @@ impl Scan<'_> {
                 bounds[1 + side % 2] = self.allocation.edge_moves.len() as u32;
             }
             self.allocation.blocks[id.index()].edges = bounds;
-            if let [first, second] = block.edges()
-                && first.to.min(second.to) <= id
-            {
-                let side = usize::from(first.to <= id);
-                let moves = self.allocation.edge_moves(id, side);
-                let needed = needed_before(moves, states[block.edges[side].to.index()].entry.busy);
-                self.allocation.blocks[id.index()].needed_after = needed;
+            if block.edge_count == 2 && bounds[2] > bounds[0] {
+                let needed = |side: usize| {
+                    needed_before(self.allocation.edge_moves(id, side), states[block.edges[side].to.index()].entry.busy)
+                };
+                self.allocation.blocks[id.index()].needed = [needed(0), needed(1)];
             }
         }
     }

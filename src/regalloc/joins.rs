@@ -12,7 +12,7 @@ impl Scan<'_> {
     #[inline(always)]
     pub(super) fn enter(&mut self, id: BlockId, block: &Block) {
         let function = self.function;
-        self.in_loop = block.in_loop.map(|id| &function[id]);
+        (self.block, self.in_loop) = (id, block.in_loop.map(|id| &function[id]));
         let around = self.in_loop.filter(|around| around.header < id);
         self.reserved = around.map_or(RegSet::EMPTY, |around| self.states[around.header.index()].entry.busy);
         let header_of = self.in_loop.filter(|around| around.header == id);
@@ -26,6 +26,13 @@ impl Scan<'_> {
         let start = i32x4::splat(block.start as i32);
         let dead = RegSet::by_fours(|four| i32x4::new(four.map(|reg| self.ends[reg] as i32)).cmp_lt(start));
         self.state.busy = (arriving - dead).only_if(self.is_barred.get(id.index()) != Some(&true));
+        if let Some(sets) = &self.live_sets {
+            for reg in self.state.busy.iter() {
+                if !sets.is_live_in(id, self.state.holders[reg.index()]) {
+                    self.state.busy.remove(reg);
+                }
+            }
+        }
 
         if let Some(around) = header_of {
             return self.enter_loop(around, arriving);
@@ -77,7 +84,10 @@ impl Scan<'_> {
         }
         for reg in (doubtful & self.state.busy).iter() {
             let value = self.state.holders[reg.index()];
-            if self.in_loop.is_none() || self.distance(value, block.start as usize) >= BEYOND_LOOP {
+            if self.in_loop.is_none()
+                || block.edge_count == 0
+                || self.distance(value, block.start as usize) >= BEYOND_LOOP
+            {
                 self.release(reg);
             }
         }

@@ -197,13 +197,15 @@ impl Liveness {
             if function.is_floating(input) {
                 continue;
             }
-            let group = nodes[phi.index()].group;
+            let Node { group, clobbered, .. } = nodes[phi.index()];
             let node = self.note_listed_use(nodes, input, from.last());
             node.is_read_whole = true;
             if to.start <= from.start {
                 node.group = phi.index() as u32;
             } else if node.group == input.index() as u32 {
                 node.group = group;
+                // What is made for the phi had better be made where the phi can stay.
+                node.clobbered |= clobbered.only_if(node.end == from.end - 1);
             }
         }
     }
@@ -246,7 +248,9 @@ impl Node {
     /// Forgets what is read before it is written.
     #[inline(always)]
     fn reset(&mut self, index: u32) {
-        *self = Self { group: index, next_use: NEVER, later_uses: self.later_uses, ..Self::default() };
+        (self.assignment, self.home, self.demand) = Default::default();
+        (self.end, self.next_use, self.last_read, self.group) = (0, NEVER, 0, index);
+        (self.preferred, self.clobbered, self.is_read_whole) = (RegSet::EMPTY, RegSet::EMPTY, false);
     }
 
     /// Puts a use before all that are known, and gives the one that was first.

@@ -39,6 +39,8 @@ pub struct Machine {
     pub callee: Reg,
     /// Never allocated. It breaks cycles of moves.
     pub scratch: Reg,
+    /// Whether to take the time for [`super::live_sets`].
+    pub is_thorough: bool,
 }
 
 /// What one instruction asks for. The masks have a bit for each of its operands.

@@ -19,6 +19,7 @@ mod choices;
 mod clobbers;
 mod edges;
 mod joins;
+mod live_sets;
 mod liveness;
 mod loops;
 mod machine;

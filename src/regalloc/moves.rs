@@ -39,10 +39,11 @@ impl ParallelMoves {
     /// No two moves may have the same destination.
     #[inline(always)]
     pub fn add(&mut self, step: Move) {
-        match step.from {
-            from if from == step.to => return,
-            Location::Register(reg) => self.is_tangled |= self.written.contains(reg),
-            Location::Spill(_) => self.is_tangled |= self.writes_slot,
+        match (step.from, step.to) {
+            (Location::Register(from), Location::Register(to)) if from == to => return,
+            (Location::Spill(from), Location::Spill(to)) if from == to => return,
+            (Location::Register(reg), _) => self.is_tangled |= self.written.contains(reg),
+            (Location::Spill(_), _) => self.is_tangled |= self.writes_slot,
             _ => {}
         }
         match step.to {

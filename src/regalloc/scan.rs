@@ -1,6 +1,7 @@
 //! The forward sweep, inside blocks.
 
 use super::allocation::BlockMoves;
+use super::live_sets::LiveSets;
 use super::liveness::Liveness;
 use super::moves::ParallelMoves;
 use super::state::{BlockStates, State};
@@ -15,8 +16,8 @@ struct Dying {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Limits {
-    block_end: u32,
+pub struct Limits {
+    pub block_end: u32,
     /// A value whose range ends before here is dead once the block has ended.
     horizon: u32,
 }
@@ -34,6 +35,7 @@ pub struct Scan<'a> {
     pub nodes: &'a mut [Node],
     pub machine: Machine,
     pub liveness: &'a mut Liveness,
+    pub live_sets: Option<LiveSets>,
     pub states: &'a mut [BlockStates],
     pub moves: &'a mut ParallelMoves,
     spilled: &'a mut Vec<Value>,
@@ -42,8 +44,9 @@ pub struct Scan<'a> {
     pub state: State,
     /// By busy register, where the range of its value ends.
     pub ends: [u32; Reg::COUNT],
+    pub block: BlockId,
     pub in_loop: Option<&'a Loop>,
-    limits: Limits,
+    pub limits: Limits,
     /// The registers that cost no push and pop: the caller's, and those that have been used already.
     pub paid_for: RegSet,
     /// The registers that the current loop's header has filled, which new values had better leave alone.
@@ -68,6 +71,8 @@ impl<'a> Scan<'a> {
         }
         let is_vector = machine.class == Class::Vector;
         Self {
+            live_sets: if machine.is_thorough { LiveSets::compute(function, nodes) } else { None },
+            block: BlockId(0),
             function,
             nodes,
             machine,
@@ -110,7 +115,7 @@ impl<'a> Scan<'a> {
             self.limits = Limits { block_end: block.end, horizon };
             self.heeded = RegSet::ALL.only_if(id.0 >= early_blocks);
             let first_edit = self.allocation.edits.len() as u32;
-            self.block(block);
+            self.instructions(block);
             self.states[id.index()].exit = self.state;
             let edits = [first_edit, self.allocation.edits.len() as u32];
             self.allocation.blocks.push(BlockMoves { edits, ..BlockMoves::default() });
@@ -122,10 +127,9 @@ impl<'a> Scan<'a> {
     }
 
     #[inline(never)]
-    fn block(&mut self, block: &Block) {
+    fn instructions(&mut self, block: &Block) {
         let (body, last) = (block.body as usize, block.last());
-        let insts = &self.function.insts[..=last];
-        for (at, inst) in insts.iter().enumerate().skip(body) {
+        for (at, inst) in (body..).zip(&self.function.insts[body..=last]) {
             if inst.op <= Op::Phi {
                 continue;
             }

@@ -27,6 +27,7 @@ pub fn machine(few_registers: bool) -> Machine {
         arguments: [RDI, RSI, RDX, RCX, Reg::R8, Reg::R9],
         callee: CALLEE,
         scratch: RAX,
+        is_thorough: false,
     }
 }
 

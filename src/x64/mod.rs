@@ -76,7 +76,8 @@ impl<'a> Backend<'a> {
 
     fn plan(&mut self, function: &mut Function, plan: &mut Plan) {
         let Settings { level, has_v3, few_registers, .. } = self.settings;
-        let (machine, mut selector) = (abi::machine(few_registers), Selector { has_v3 });
+        let machine = Machine { is_thorough: level == Level::O2, ..abi::machine(few_registers) };
+        let mut selector = Selector { has_v3 };
         // `-O0` makes no phis, and the optimiser leaves no dead ones.
         if level == Level::O1 {
             self.uses.prune_loop_phis(function);

@@ -42,7 +42,18 @@ pub fn log2(constant: i64) -> Option<i64> {
 
 impl Writer {
     /// Folds and appends any instruction but a phi, a call or a terminator.
+    #[inline(always)]
     pub fn add(&mut self, inst: Inst) -> Value {
+        // The optimiser copies most instructions many times, and they were folded the first time.
+        let is_folded = match inst.op {
+            Op::Load | Op::Store => (inst.memory().index == Value::ZERO) & (inst.scale == 0),
+            op => op.is_binary() && self.is_plain(op, inst.left(), inst.right()) && inst.flags == Flags::NONE,
+        };
+        if is_folded { self.emit(inst) } else { self.fold(inst) }
+    }
+
+    #[inline(never)]
+    fn fold(&mut self, inst: Inst) -> Value {
         let [a, b, c, d] = inst.args;
         match inst.op {
             Op::Constant => self.constant(inst.constant_value()),
@@ -62,20 +73,26 @@ impl Writer {
 
     #[inline(always)]
     pub fn binary(&mut self, op: Op, ty: Type, a: Value, b: Value) -> Value {
-        // Most operations have nothing to fold.
-        let is_plain = match (self.function.definition(a), self.function.definition(b)) {
+        if self.is_plain(op, a, b) { self.emit(Inst::new(op, ty, a, b)) } else { self.fold_binary(op, ty, a, b) }
+    }
+
+    /// Whether it is plain to see that `a op b` has nothing to fold, as is usual.
+    #[inline(always)]
+    fn is_plain(&self, op: Op, a: Value, b: Value) -> bool {
+        match (self.function.definition(a), self.function.definition(b)) {
             (Some(left), Some(right)) => (a != b) & (left.op != Op::Constant) & (right.op != Op::Constant),
             (Some(left), None) => {
                 let c = b.immediate();
-                let is_canonical = (op == Op::Add) | (op == Op::Mul) & (c & c.wrapping_sub(1) != 0) | op.is_division();
-                is_canonical
-                    & ((c.unsigned_abs() > 1) | (op == Op::Add) & (c != 0))
-                    & (left.op != op)
-                    & (left.op != Op::Constant)
+                let is_canonical = match op {
+                    Op::Add => c != 0,
+                    Op::Mul => (c != -1) & (c & c.wrapping_sub(1) != 0),
+                    Op::Shl => (1..32).contains(&c),
+                    op => op.is_division() & (c.unsigned_abs() > 1),
+                };
+                is_canonical & (left.op != op) & (left.op != Op::Constant)
             }
             _ => false,
-        };
-        if is_plain { self.emit(Inst::new(op, ty, a, b)) } else { self.fold_binary(op, ty, a, b) }
+        }
     }
 
     #[inline(never)]

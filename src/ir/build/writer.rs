@@ -83,7 +83,7 @@ impl Writer {
     }
 
     /// Appends a phi or a call.
-    #[inline]
+    #[inline(always)]
     pub fn emit_with_list(&mut self, inst: Inst, list: &[Value]) -> Value {
         let start = self.function.lists.len();
         // Most lists are too short for a call of `memcpy` to pay.

@@ -108,10 +108,7 @@ impl Frame {
 }
 
 /// The parameters that come in registers and are also kept in the frame.
-pub fn stored_parameters<'a>(
-    function: &'a Function,
-    allocation: &'a Allocation,
-) -> impl Iterator<Item = usize> + use<'a> {
+fn stored_parameters<'a>(function: &'a Function, allocation: &'a Allocation) -> impl Iterator<Item = usize> + use<'a> {
     let parameters = (0..function.insts.len()).take_while(|&at| matches!(function.insts[at].op, Op::Param | Op::Nop));
     parameters.filter(|&at| matches!(allocation.nodes[at].home, Home::Slot(_)))
 }
@@ -187,6 +184,34 @@ impl Emitter<'_, '_> {
     fn deepen(&mut self, bytes: i32) {
         self.depth = self.depth.wrapping_add_signed(bytes);
         self.note(Event::Depth(self.depth));
+    }
+
+    /// A block with one way in and no phis sets up the frame itself, so that a branch can go straight to it.
+    fn sets_up_own_frame(&self, block: BlockId) -> bool {
+        matches!(*self.function.predecessors(block), [from] if !self.frame.is_set_up_in(from))
+            && self.frame.is_set_up_in(block)
+            && !self.function[block].has_phis()
+    }
+
+    #[inline(always)]
+    pub(super) fn sets_up_frame_on_edge(&self, to: BlockId) -> bool {
+        !self.has_frame && self.frame.is_set_up_in(to) && !self.sets_up_own_frame(to)
+    }
+
+    #[inline(always)]
+    pub(super) fn enter_frame_of(&mut self, block: BlockId) {
+        if self.frame.frameless != 0 && self.sets_up_own_frame(block) {
+            self.assume_frame(false);
+            return self.late_prologue();
+        }
+        self.assume_frame(self.frame.is_set_up_in(block));
+    }
+
+    /// Sets up the frame after some code has run without.
+    pub(super) fn late_prologue(&mut self) {
+        self.buffer.make_room();
+        self.prologue();
+        stored_parameters(self.function, self.allocation).for_each(|at| self.store_at_home(at));
     }
 
     pub(super) fn prologue(&mut self) {

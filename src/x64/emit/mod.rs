@@ -1,20 +1,21 @@
-//! Writes the machine code of a function whose registers have been chosen. This file lays out its blocks and the edges
-//! between them.
+//! Writes the machine code of a function whose registers have been chosen. This file lays out its blocks, and goes
+//! through their instructions.
 
 mod arithmetic;
 mod divide;
+mod edges;
 mod frame;
 mod operands;
 mod stubs;
 mod vector_moves;
 mod vectors;
 
-use self::frame::{Frame, stored_parameters};
+use self::frame::Frame;
 use self::stubs::Stub;
 use self::vector_moves::Vectors;
 use crate::ir::{BlockId, Flags, Function, Inst, Op, Type, Value};
 use crate::options::Level;
-use crate::regalloc::{Allocation, Assignment, Home, Move, RegSet};
+use crate::regalloc::{Allocation, Assignment, Home, Move};
 use crate::source::{LineCursor, Source};
 use crate::x64::abi::{CALLEE, RAX};
 use crate::x64::encode::Place;
@@ -170,7 +171,7 @@ impl Emitter<'_, '_> {
         }
         self.buffer.bind(Label(id.0));
         self.block = id;
-        self.assume_frame(self.frame.is_set_up_in(id));
+        self.enter_frame_of(id);
 
         self.instructions(id, next);
         if let Some((_, end)) = aligned.filter(|(around, _)| around.latch == id) {
@@ -185,8 +186,9 @@ impl Emitter<'_, '_> {
         // Instructions before here need nothing but their own code.
         let due = |edits: &[(u32, Move)]| if is_detailed { 0 } else { edits.first().map_or(u32::MAX, |edit| edit.0) };
         let mut plain_until = due(edits) as usize;
-        let (insts, nodes) = (&self.function.insts[positions.clone()], &self.allocation.nodes[positions.clone()]);
-        for (at, (inst, node)) in positions.zip(insts.iter().zip(nodes)) {
+        let (insts, nodes) = (&self.function.insts[..positions.end], &self.allocation.nodes[..positions.end]);
+        for at in positions {
+            let (inst, node) = (&insts[at], &nodes[at]);
             if inst.op < Op::Param {
                 continue;
             }
@@ -201,7 +203,7 @@ impl Emitter<'_, '_> {
                 Op::Add | Op::Sub | Op::Mul | Op::And | Op::Or | Op::Xor => self.arithmetic(inst, assignment),
                 Op::Load => self.load(inst, assignment),
                 Op::Store => self.store(inst, assignment),
-                Op::Call => self.call(inst, assignment),
+                Op::Call => self.call(at, inst, assignment),
                 Op::Check => self.check(at, inst, assignment),
                 Op::Jump => self.take_edge(id, 0, next),
                 Op::Branch => self.branch(id, inst, assignment, next),
@@ -243,6 +245,7 @@ impl Emitter<'_, '_> {
     fn return_from_function(&mut self, inst: &Inst, assignment: &Assignment) {
         match inst.returned() {
             Some(Value::ZERO) => self.clear(RAX),
+            Some(value) if value.is_inst() && self.returns_at_once(value.index()) => {}
             Some(_) => self.copy(inst.ty, RAX, self.operand(inst, assignment, 0)),
             None => {}
         }
@@ -252,7 +255,7 @@ impl Emitter<'_, '_> {
     }
 
     #[inline(never)]
-    fn call(&mut self, inst: &Inst, assignment: &Assignment) {
+    fn call(&mut self, at: usize, inst: &Inst, assignment: &Assignment) {
         self.leave_vector_code();
         if inst.flags.has(Flags::FOREIGN) {
             // A variadic function reads the number of vector arguments from `al`.
@@ -262,75 +265,14 @@ impl Emitter<'_, '_> {
             Some(symbol) => self.buffer.call(Target::Symbol(symbol)),
             None => self.buffer.call_indirect(CALLEE),
         }
-        if let Some(to) = assignment.result {
+        if let Some(to) = assignment.result.filter(|_| !self.returns_at_once(at)) {
             self.buffer.load(inst.ty, to, Place::Reg(RAX));
         }
     }
 
-    /// Whether taking an edge is nothing but a jump.
-    #[inline(always)]
-    fn is_bare(&self, from: BlockId, side: usize) -> bool {
-        let to = self.function[from].edges[side].to;
-        self.allocation.edge_moves(from, side).is_empty()
-            && self.frame.is_set_up_in(to) == self.has_frame
-            && self.vectors.as_ref().is_none_or(|vectors| vectors.is_bare(from, side, to))
-    }
-
-    pub(super) fn take_edge(&mut self, from: BlockId, side: usize, next: Option<BlockId>) {
-        let to = self.function[from].edges[side].to;
-        if self.frame.is_set_up_in(to) && !self.has_frame {
-            self.prologue();
-            stored_parameters(self.function, self.allocation).for_each(|at| self.store_at_home(at));
-        }
-        self.make_edge_moves(from, side, false);
-        if next != Some(to) {
-            self.buffer.jump(None, Label(to.0));
-        }
-    }
-
-    #[inline(always)]
-    fn make_edge_moves(&mut self, from: BlockId, side: usize, keeps_flags: bool) {
-        self.allocation.edge_moves(from, side).iter().for_each(|step| self.make_move(step, keeps_flags));
-        if self.vectors.is_some() {
-            self.make_vector_edge_moves(from, side);
-        }
-    }
-
-    #[inline(never)]
-    fn branch(&mut self, from: BlockId, inst: &Inst, assignment: &Assignment, next: Option<BlockId>) {
-        let targets = self.function[from].edges.map(|edge| edge.to);
-        // One edge is taken by the conditional jump. That is a back edge if there is one, and never the way on.
-        let side = usize::from(targets[1] <= from || (targets[0] > from && next == Some(targets[0])));
-        // Nothing may come between a comparison and its jump, or the processor cannot fuse them.
-        let read = assignment.operands.into_iter().fold(RegSet::EMPTY, |read, reg| read | RegSet::of_any(reg));
-        let moves_first = targets[side] <= from && self.can_move_early(from, side, read);
-        if moves_first {
-            self.make_edge_moves(from, side, false);
-        }
-        let cond = self.compare(inst, assignment);
-        let (cond, other) = (if side == 0 { cond } else { cond.negated() }, 1 - side);
-        if moves_first || self.is_bare(from, side) {
-            self.buffer.jump(Some(cond), Label(targets[side].0));
-        } else if targets[side] > from {
-            let label = self.buffer.label();
-            self.buffer.jump(Some(cond), label);
-            self.defer_edge(label, from, side);
-        } else if self.can_move_early(from, side, RegSet::EMPTY) {
-            self.make_edge_moves(from, side, true);
-            self.buffer.jump(Some(cond), Label(targets[side].0));
-        } else {
-            let exit = self.buffer.label();
-            self.buffer.jump(Some(cond.negated()), exit);
-            self.take_edge(from, side, None);
-            self.buffer.bind(exit);
-        }
-        self.take_edge(from, other, next);
-    }
-
-    /// Whether a back edge's moves can precede the branch, which is going to `read` these registers.
-    fn can_move_early(&self, latch: BlockId, side: usize, read: RegSet) -> bool {
-        let header = self.function[latch].edges[side].to;
-        self.allocation.can_move_early(latch, side, read)
-            && self.vectors.as_ref().is_none_or(|vectors| vectors.can_move_early(latch, side, header))
+    /// Whether instruction `at` is a call whose result can stay in `rax`, since the next returns it.
+    fn returns_at_once(&self, at: usize) -> bool {
+        matches!(&self.function.insts[at..], [call, next, ..]
+            if next.op == Op::Return && call.op == Op::Call && next.returned() == Some(Value::of(at)))
     }
 }
