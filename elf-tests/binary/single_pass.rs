@@ -81,3 +81,16 @@ fn many_calls_of_a_callee_that_is_mostly_dead_take_linear_work() {
         });
     }
 }
+
+#[test]
+fn a_base_case_returns_without_a_frame() {
+    if !has_program("objdump") {
+        return;
+    }
+    let source = "int g; void split(int n) { if (n > 1) { split(n - 1); split(n - 2); g += n; } }";
+    let folder = Folder::with("a.dcf", source);
+    let script = "decafc -c --export split a.dcf && objdump -d --no-show-raw-insn --disassemble=split a.o";
+    let listing = folder.output(script);
+    let first = |mnemonic: &str| listing.find(mnemonic).unwrap();
+    assert!(first("\tcmp") < first("\tpush") && listing.matches("\tret").count() == 2, "{listing}");
+}

@@ -84,10 +84,9 @@ impl Scan<'_> {
         }
         for reg in (doubtful & self.state.busy).iter() {
             let value = self.state.holders[reg.index()];
-            if self.in_loop.is_none()
-                || block.edge_count == 0
-                || self.distance(value, block.start as usize) >= BEYOND_LOOP
-            {
+            let repeats = self.in_loop.is_some() && block.edge_count != 0;
+            let is_made_anew = function.is_floating(value) && !self.reserved.contains(reg);
+            if !repeats || is_made_anew || self.distance(value, block.start as usize) >= BEYOND_LOOP {
                 self.release(reg);
             }
         }
@@ -103,7 +102,11 @@ impl Scan<'_> {
             let input = function.lists[inst.list_start() + slot];
             let safe = arriving & (self.free() - self.nodes[phi.index()].clobbered);
             let at_hand = (!function.is_floating(input)).then(|| self.nodes[input.index()].register);
-            match at_hand.filter(|&reg| safe.contains(reg) && self.state.holders[reg.index()] == input) {
+            // If it goes on into a loop's phi, the register of that one spares the back edge a move.
+            let group = self.nodes[phi.index()].group as usize;
+            let awaited = self.nodes[group].preferred.only_if(group < block.start as usize) & self.free();
+            let at_hand = at_hand.filter(|&reg| safe.contains(reg) && self.state.holders[reg.index()] == input);
+            match (awaited - self.nodes[phi.index()].clobbered).first().or(at_hand) {
                 Some(reg) => placed |= self.place_phi(phi, reg),
                 None => is_complete = false,
             }

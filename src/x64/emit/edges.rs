@@ -21,6 +21,9 @@ impl Emitter<'_, '_> {
     pub(super) fn take_edge(&mut self, from: BlockId, side: usize, next: Option<BlockId>) {
         let to = self.function[from].edges[side].to;
         if self.sets_up_frame_on_edge(to) {
+            if self.return_early(from, side) {
+                return;
+            }
             self.late_prologue();
         }
         self.make_edge_moves(from, side, false);

@@ -4,8 +4,9 @@
 //! allocation, the function's own slots, spill slots for vectors, and the callee-saved registers.
 
 use super::Emitter;
-use crate::ir::{BlockId, Cond, Function, Op, Type, Value};
-use crate::regalloc::{Allocation, Home, Location, Move, Reg, RegSet};
+use super::shrink_wrapping::frameless_blocks;
+use crate::ir::{BlockId, Cond, Function, Type};
+use crate::regalloc::{Allocation, Home, RegSet};
 use crate::x64::VectorConstant;
 use crate::x64::abi::{CALLEE_SAVED, CALLER_SAVED, RAX, RSP};
 use crate::x64::encode::{Alu, Place};
@@ -25,7 +26,7 @@ pub struct Frame {
     vector_spills: u32,
     pub rescue_area: u32,
     pub slot_offsets: Vec<u32>,
-    /// A bit for each of the first blocks that runs before the frame is set up, so that an early exit never pays for it.
+    /// A bit for each of the first blocks that runs before the frame is set up.
     frameless: u32,
 }
 
@@ -48,11 +49,12 @@ impl Frame {
         }
         self.vector_spills = self.size;
         self.size += VECTOR_BYTES * vector_slots;
-        self.frameless = 0;
-        // An early exit is not the only one.
-        if self.depth() > 8 && function.blocks.iter().filter(|block| block.edge_count == 0).count() > 1 {
-            self.find_frameless(function, allocation);
-        }
+        let may_exit_early = self.depth() > 8 && function.blocks[0].edge_count == 2;
+        self.frameless = if may_exit_early { frameless_blocks(function, allocation) } else { 0 };
+    }
+
+    pub fn is_shrink_wrapped(&self) -> bool {
+        self.frameless != 0
     }
 
     /// How far the caller's stack pointer is above `rsp`.
@@ -76,84 +78,6 @@ impl Frame {
 
     pub fn is_set_up_in(&self, block: BlockId) -> bool {
         block.0 >= u32::BITS || self.frameless >> block.0 & 1 == 0
-    }
-
-    fn find_frameless(&mut self, function: &Function, allocation: &Allocation) {
-        // These wait in their registers until there is a frame to store them in.
-        let registers =
-            stored_parameters(function, allocation).map(|at| RegSet::of_any(allocation.nodes[at].assignment.result));
-        let waiting = registers.fold(RegSet::EMPTY, |all, one| all | one);
-        let mut has_exit = false;
-        for block in function.block_ids().take(u32::BITS as usize) {
-            let is_exit = function.terminator(block).op == Op::Return;
-            let bare = Bare { function, allocation, untouchable: CALLEE_SAVED | waiting.only_if(!is_exit) };
-            let arrives_bare = |&from: &BlockId| {
-                let side = usize::from(function[from].edges[0].to != block);
-                !self.is_set_up_in(from) && allocation.edge_moves(from, side).iter().all(|step| bare.allows_move(step))
-            };
-            if function[block].in_loop.is_none()
-                && function.predecessors(block).iter().all(arrives_bare)
-                && bare.allows_block(block)
-            {
-                self.frameless |= 1 << block.0;
-                has_exit |= is_exit;
-            } else if self.frameless == 0 {
-                return;
-            }
-        }
-        if !has_exit {
-            self.frameless = 0;
-        }
-    }
-}
-
-/// The parameters that come in registers and are also kept in the frame.
-fn stored_parameters<'a>(function: &'a Function, allocation: &'a Allocation) -> impl Iterator<Item = usize> + use<'a> {
-    let parameters = (0..function.insts.len()).take_while(|&at| matches!(function.insts[at].op, Op::Param | Op::Nop));
-    parameters.filter(|&at| matches!(allocation.nodes[at].home, Home::Slot(_)))
-}
-
-/// What code can do before the frame is set up.
-struct Bare<'a> {
-    function: &'a Function,
-    allocation: &'a Allocation,
-    /// The registers that it may not write.
-    untouchable: RegSet,
-}
-
-impl Bare<'_> {
-    fn allows_move(&self, step: &Move) -> bool {
-        let can_read = match step.from {
-            Location::Constant(value) => self.function.defined_by(value, Op::Slot).is_none(),
-            from => matches!(from, Location::Register(_)),
-        };
-        can_read && matches!(step.to, Location::Register(reg) if !self.untouchable.contains(reg))
-    }
-
-    fn allows_block(&self, block: BlockId) -> bool {
-        let Self { function, allocation, untouchable } = *self;
-        let allows_inst = |at: usize| {
-            let (inst, assignment) = (&function.insts[at], allocation.nodes[at].assignment);
-            let is_in_frame = |(&arg, reg): (&Value, Option<Reg>)| {
-                arg.is_inst()
-                    && reg.is_none()
-                    && (function[arg].op == Op::Slot || allocation.nodes[arg.index()].home != Home::None)
-            };
-            match inst.op {
-                Op::Param => true,
-                Op::Call | Op::Allocate => false,
-                _ if inst.involves_vectors() => false,
-                // These may use a register of their own choosing.
-                op if (Op::Shl..=Op::DivUnsigned).contains(&op) && untouchable != CALLEE_SAVED => false,
-                _ => {
-                    allocation.nodes[at].home == Home::None
-                        && (RegSet::of_any(assignment.result) & untouchable).is_empty()
-                        && !inst.operands().iter().zip(assignment.operands).any(is_in_frame)
-                }
-            }
-        };
-        function[block].insts().all(allows_inst)
-            && allocation.edits(block).iter().all(|(_, step)| self.allows_move(step))
     }
 }
 
@@ -184,34 +108,6 @@ impl Emitter<'_, '_> {
     fn deepen(&mut self, bytes: i32) {
         self.depth = self.depth.wrapping_add_signed(bytes);
         self.note(Event::Depth(self.depth));
-    }
-
-    /// A block with one way in and no phis sets up the frame itself, so that a branch can go straight to it.
-    fn sets_up_own_frame(&self, block: BlockId) -> bool {
-        matches!(*self.function.predecessors(block), [from] if !self.frame.is_set_up_in(from))
-            && self.frame.is_set_up_in(block)
-            && !self.function[block].has_phis()
-    }
-
-    #[inline(always)]
-    pub(super) fn sets_up_frame_on_edge(&self, to: BlockId) -> bool {
-        !self.has_frame && self.frame.is_set_up_in(to) && !self.sets_up_own_frame(to)
-    }
-
-    #[inline(always)]
-    pub(super) fn enter_frame_of(&mut self, block: BlockId) {
-        if self.frame.frameless != 0 && self.sets_up_own_frame(block) {
-            self.assume_frame(false);
-            return self.late_prologue();
-        }
-        self.assume_frame(self.frame.is_set_up_in(block));
-    }
-
-    /// Sets up the frame after some code has run without.
-    pub(super) fn late_prologue(&mut self) {
-        self.buffer.make_room();
-        self.prologue();
-        stored_parameters(self.function, self.allocation).for_each(|at| self.store_at_home(at));
     }
 
     pub(super) fn prologue(&mut self) {

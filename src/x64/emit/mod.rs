@@ -6,6 +6,7 @@ mod divide;
 mod edges;
 mod frame;
 mod operands;
+mod shrink_wrapping;
 mod stubs;
 mod vector_moves;
 mod vectors;
@@ -13,7 +14,7 @@ mod vectors;
 use self::frame::Frame;
 use self::stubs::Stub;
 use self::vector_moves::Vectors;
-use crate::ir::{BlockId, Flags, Function, Inst, Op, Type, Value};
+use crate::ir::{BlockId, Flags, Function, Inst, Loop, Op, Type, Value};
 use crate::options::Level;
 use crate::regalloc::{Allocation, Assignment, Home, Move};
 use crate::source::{LineCursor, Source};
@@ -144,6 +145,12 @@ impl Emitter<'_, '_> {
         }
     }
 
+    /// A loop that makes calls gains less than its padding costs on the way in.
+    fn deserves_alignment(&self, around: &Loop) -> bool {
+        let makes_calls = || self.function.insts[around.insts()].iter().any(|inst| inst.op == Op::Call);
+        self.settings.level != Level::O0 && around.is_innermost && !(self.allocation.makes_calls && makes_calls())
+    }
+
     /// Starts a row of the line table.
     #[inline]
     pub(super) fn locate(&mut self, inst: &Inst) {
@@ -163,10 +170,8 @@ impl Emitter<'_, '_> {
     fn block(&mut self, id: BlockId, next: Option<BlockId>) {
         let function = self.function;
         let block = &function[id];
-        let innermost =
-            block.in_loop.filter(|&around| self.settings.level != Level::O0 && function[around].is_innermost);
-        let aligned = innermost.map(|around| (function[around], Label(function.blocks.len() as u32 + around.0)));
-        if let Some((_, end)) = aligned.filter(|(around, _)| around.header == id) {
+        let aligned = block.in_loop.map(|around| (&function[around], Label(function.blocks.len() as u32 + around.0)));
+        if let Some((_, end)) = aligned.filter(|(around, _)| around.header == id && self.deserves_alignment(around)) {
             self.buffer.align_loop(end);
         }
         self.buffer.bind(Label(id.0));
