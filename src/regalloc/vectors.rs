@@ -20,8 +20,15 @@ pub fn unguarded_blocks(function: &Function) -> Vec<bool> {
     is_unguarded
 }
 
-/// By block, whether it has a vector instruction or carries a vector along in a register.
+/// By block, whether it has a vector instruction or carries a vector along in a register. An innermost loop that starts
+/// with such a block counts as a whole, so that vector code is left at its exits and not in every iteration.
 pub fn blocks_in_use(function: &Function, states: &[BlockStates]) -> Vec<bool> {
     let is_in_use = |block: BlockId| !states[block.index()].entry.busy.is_empty() || involves_vectors(function, block);
-    function.block_ids().map(is_in_use).collect()
+    let mut in_use: Vec<_> = function.block_ids().map(is_in_use).collect();
+    for around in function.loops.iter().filter(|around| around.is_innermost) {
+        if in_use[around.header.index()] {
+            in_use[around.blocks()].fill(true);
+        }
+    }
+    in_use
 }

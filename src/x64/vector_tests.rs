@@ -169,6 +169,12 @@ impl Author {
             Shl | Shr | Sar => {
                 Inst::new(op, ty, a, self.builder.binary(And, ty, b, Value::small(ty.bits() as i32 - 1)))
             }
+            // Exchanges of lanes have instructions of their own, unless one lane is out of step.
+            Permute if self.rng.bool() => {
+                let (flipped, stray) = (self.rng.i8(0..8), self.rng.usize(..24));
+                let lanes = std::array::from_fn(|lane| lane as i8 ^ flipped ^ i8::from(lane == stray));
+                Inst::new(op, ty, a, self.builder.pattern(ty, lanes))
+            }
             Div => Inst::new(op, ty, a, self.builder.binary(Or, ty, b, Value::ONE)),
             MaskedLoad => Inst::unary(op, ty, self.mask(ty, depth)).with_memory(self.place(ty)),
             Blend => {

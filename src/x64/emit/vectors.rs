@@ -86,6 +86,7 @@ impl Emitter<'_, '_> {
             Op::Splat => self.splat(at, inst, to),
             Op::Blend => self.blend(at, inst, to),
             Op::Div => self.divide_vectors(at, to),
+            Op::Permute if !is_fused && self.shuffle(at, inst, to) => {}
             Op::Permute => {
                 let lane_numbers = self.in_vector_register(at, usize::from(!is_fused), scratch);
                 let from = self.last_vector(at, 0);
@@ -139,6 +140,27 @@ impl Emitter<'_, '_> {
         let Place::Reg(from) = whole else { return whole.plus(HALF_BYTES) };
         self.buffer.extract_upper_half(spare, from);
         Place::Reg(spare)
+    }
+
+    /// Permutes by an immediate, which is several times quicker, if the lane numbers allow. Tells whether they did.
+    fn shuffle(&mut self, at: usize, inst: &Inst, to: Reg) -> bool {
+        let Some(pattern) = self.function.defined_by(inst.right(), Op::Pattern) else { return false };
+        let lanes = pattern.pattern().map(|lane| lane as u8 % 8);
+        let order = |sources: [u8; 4]| sources.into_iter().rev().fold(0, |order, source| order << 2 | source);
+        let stays_in_halves = (0..4).all(|lane| lanes[lane] < 4 && lanes[lane + 4] == lanes[lane] + 4);
+        let moves_pairs = lanes.chunks(2).all(|pair| pair[0] % 2 == 0 && pair[1] == pair[0] + 1);
+        if !stays_in_halves && !moves_pairs {
+            return false;
+        }
+        let from = self.in_vector_register(at, 0, VECTOR_SCRATCH[0]);
+        if stays_in_halves {
+            self.buffer.shuffle_within_halves(to, from, Place::Reg(from), order([0, 1, 2, 3].map(|lane| lanes[lane])));
+        } else if lanes == [4, 5, 6, 7, 0, 1, 2, 3] {
+            self.buffer.swap_halves(to, from);
+        } else {
+            self.buffer.shuffle_quarters(to, Place::Reg(from), order([0, 2, 4, 6].map(|lane| lanes[lane] / 2)));
+        }
+        true
     }
 
     fn splat(&mut self, at: usize, inst: &Inst, to: Reg) {

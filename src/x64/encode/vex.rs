@@ -167,6 +167,10 @@ impl Buffer {
         self.put_vex(vex!(vpermq ymm0, ymm0, 0), to, UNUSED, from, Some(order));
     }
 
+    pub fn swap_halves(&mut self, to: Reg, from: Reg) {
+        self.put_vex(vex!(vperm2i128 ymm0, ymm0, ymm0, 1), to, from, Place::Reg(from), Some(1));
+    }
+
     pub fn extract_upper_half(&mut self, to: Reg, from: Reg) {
         self.put_vex(vex!(vextracti128 xmm0, ymm0, 1), from, UNUSED, Place::Reg(to), Some(1));
     }
