@@ -4,10 +4,11 @@
 //! kept it in its register there could run where the test for AVX2 has failed.
 
 use super::state::BlockStates;
-use crate::ir::{BlockId, Function, Inst};
+use crate::ir::{BlockId, Function};
 
+/// A pattern does not count: it floats, and makes no code where it stands.
 fn involves_vectors(function: &Function, block: BlockId) -> bool {
-    function.insts[function[block].insts()].iter().any(Inst::involves_vectors)
+    function.insts[function[block].insts()].iter().any(|inst| inst.involves_vectors() && !inst.op.is_floating())
 }
 
 /// By block, whether some path gets through it without a vector instruction. No vector is live in such a block.
