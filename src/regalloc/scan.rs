@@ -281,7 +281,7 @@ impl<'a> Scan<'a> {
         }
         let safe = self.machine.allocatable - (self.state.busy | clobbered & self.heeded);
         let preferred = &mut nodes[group as usize].preferred;
-        let good = (safe & *preferred).or((safe & overwritten).or(safe & self.paid_for - self.reserved));
+        let good = (safe & *preferred).or((safe & overwritten).or(safe & (self.paid_for - self.reserved)));
         let Some(reg) = good.first() else { return self.define_at_a_price(at, safe) };
         *preferred = preferred.or(RegSet::only(reg));
         (nodes[at].register, nodes[at].assignment.result) = (reg, Some(reg));

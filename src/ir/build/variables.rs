@@ -110,7 +110,7 @@ impl Variables {
     pub fn dissolve(&mut self, mark: Mark) {
         self.open.pop();
         let (outer, mut kept) = (self.open.last().copied(), mark.trail as usize);
-        for index in kept..self.trail.len() {
+        for index in mark.trail as usize..self.trail.len() {
             let (variable, old) = self.trail[index];
             let is_first = variable < mark.declared && outer.is_some_and(|outer| old.trailed <= outer);
             self.trail[kept] = (variable, old);
