@@ -32,7 +32,7 @@ impl Contents {
             2..=3 => Self::Anything,
             // Wide numbers that only just fit in half the width, or that mostly do.
             4..=5 => {
-                let low = dice.pick(&[1 << 32, 1 << 32, 1 << 31]) - dice.pick(&[1024, 1024, 1000]);
+                let low = dice.pick(&[1 << 32, 1 << 31, 1 << 30]) - dice.pick(&[1024, 1024, 1000]);
                 Self::Within(Interval { low, count: 1024 })
             }
             _ => Self::Within(Interval { low, count }),

@@ -109,7 +109,7 @@ pub fn invariant_divisor(kernel: &mut Kernel) -> Option<()> {
 pub fn constant_divisor(kernel: &mut Kernel) -> Option<()> {
     require(kernel.dialect.has(Divide) && !kernel.style.is_portable)?;
     let (ty, count) = (kernel.integer_type(), kernel.extent(16, 50));
-    let end = 1_i64 << kernel.dice.pick(&[31, 31, 31, 32, 32, 16, 63]);
+    let end = 1_i64 << kernel.dice.pick(&[30, 30, 31, 31, 32, 16, 63]);
     let low = end.wrapping_sub(kernel.dice.pick(&[256, 256, 250, 0]));
     let numbers = kernel.buffer(&ty, count.most(), Contents::Within(Interval { low, count: 256 }), false);
     let results = kernel.target(&ty, count.most());

@@ -17,7 +17,7 @@ pub fn endless(kernel: &mut Kernel) -> Option<()> {
         });
         let total = kernel.temporary(Expr::constant(&ty, 0));
         // Enough work that the function may be left as a call.
-        for _ in 0..kernel.dice.pick(&[0, 0, 200]) {
+        for _ in 0..kernel.dice.pick(&[0, 0, 320]) {
             kernel.set(&total, &total * &total + &parameters[0]);
         }
         kernel.iterate(Header { start, offset: 0, test, limit, advance: Add, stride }, None, |kernel, counter| {
