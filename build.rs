@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
-/// The runtime is merged by `src/elf/link/runtime.rs`, which expects plain position-independent sections. So these flags
-/// are all there is: `CFLAGS` would be meant for the host, and could add link-time or sanitiser code.
+/// The runtime is merged by `src/elf/link/runtime.rs`, which expects plain position-independent sections. So these
+/// flags are all there is: `CFLAGS` would be meant for the host, and could add link-time or sanitiser code.
 const FLAGS: &str = "-c -O2 -std=gnu11 -Wall -Wextra -fPIC -ffunction-sections -fdata-sections -fno-common \
     -fno-jump-tables -fasynchronous-unwind-tables -fno-stack-protector -fcf-protection=none -U_FORTIFY_SOURCE";
 
@@ -40,8 +40,8 @@ fn variable(name: &str) -> String {
     std::env::var(name).unwrap_or_default()
 }
 
-/// Most sources are so small that loading the command takes longer than compiling them. So, like gcc itself, it is linked
-/// at a fixed address and with its unwinder inside, which leaves the loader one library and nothing to relocate.
+/// Most sources are so small that loading the command takes longer than compiling them. So, like gcc itself, it is
+/// linked at a fixed address and with its unwinder inside, which leaves the loader one library and nothing to relocate.
 fn link_for_quick_start() {
     let (target, is_static) = (variable("TARGET"), variable("CARGO_CFG_TARGET_FEATURE").contains("crt-static"));
     if target != variable("HOST") || !target.ends_with("linux-gnu") || is_static {

@@ -49,7 +49,8 @@ const SECTIONS: &[Section] = &[
 #[derive(Parser)]
 #[command(bin_name = "cargo bench --")]
 struct Arguments {
-    /// Sections (compile, work, languages, growth, run, sanitize, stages, chart), and parts of the names of the programs to measure
+    /// Sections (compile, work, languages, growth, run, sanitize, stages, chart), and parts of the names of the
+    /// programs to measure
     #[arg(value_name = "SECTION|FILTER")]
     words: Vec<String>,
     /// Keep the generated sources and the executables in this folder

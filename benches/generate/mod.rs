@@ -1,7 +1,7 @@
 //! Programs too large to keep in the repository.
 //!
-//! Every random choice comes from the recipe's seed and none depends on the dialect, so a recipe gives the same program in
-//! each language and in C. The programs can be run: they end, index within bounds and print a checksum.
+//! Every random choice comes from the recipe's seed and none depends on the dialect, so a recipe gives the same program
+//! in each language and in C. The programs can be run: they end, index within bounds and print a checksum.
 
 mod dialect;
 mod flat;

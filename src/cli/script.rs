@@ -1,6 +1,7 @@
 //! Tells the arguments of a script from decafc's own.
 //!
-//! Given a file that starts with `#!/usr/bin/env -S decafc --run`, the system runs `decafc --run FILE ARGS`, with no `--`.
+//! Given a file that starts with `#!/usr/bin/env -S decafc --run`, the system runs `decafc --run FILE ARGS`, with no
+//! `--`.
 
 use std::ffi::{OsStr, OsString};
 use std::fs::{self, File};

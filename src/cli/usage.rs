@@ -46,7 +46,8 @@ fn is_for_linker(word: &str) -> bool {
         || LINKER_PREFIXES.iter().any(|prefix| word.starts_with(prefix)) && !word.starts_with("-lang")
 }
 
-/// clap reads `-pedantic` as a run of letters and blames `-p`, and advises `--`, which here starts a program's arguments.
+/// clap reads `-pedantic` as a run of letters and blames `-p`, and advises `--`, which here starts a program's
+/// arguments.
 fn name_whole_word(mut error: clap::Error, words: &[OsString]) -> clap::Error {
     let (ErrorKind::UnknownArgument, Some(ContextValue::String(blamed))) =
         (error.kind(), error.get(ContextKind::InvalidArg))

@@ -1,4 +1,5 @@
-//! Runs random functions on vectors, and compares the memory that they leave with what an evaluation lane by lane gives.
+//! Runs random functions on vectors, and compares the memory that they leave with what an evaluation lane by lane
+//! gives.
 
 use dynasmrt::mmap::MutableBuffer;
 use fastrand::Rng;
@@ -262,7 +263,8 @@ fn execute(function: &Function, options: &Options, memory: &mut [u8; MEMORY_BYTE
     pages.set_len(bytes.len());
     pages.copy_from_slice(&bytes);
     let pages = pages.make_exec().unwrap();
-    // SAFETY: the pages start with a function of this type, whose accesses all lie within `MEMORY_BYTES` of its pointer.
+    // SAFETY: the pages start with a function of this type, whose accesses all lie within `MEMORY_BYTES` of its
+    // pointer.
     let run: extern "sysv64" fn(*mut u8, i64) = unsafe { std::mem::transmute(pages.as_ptr()) };
     run(memory.as_mut_ptr(), index);
 }

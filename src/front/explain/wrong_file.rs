@@ -19,7 +19,7 @@ const ESCAPE: u8 = 27;
 pub fn reject_non_program(text: &str) -> Option<Problem> {
     let sample = &text.as_bytes()[..text.len().min(SAMPLE_BYTES)];
     let zeros_at = |parity| sample.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
-    let controls = sample.iter().filter(|byte| matches!(byte, 0..7 | 14..ESCAPE | 28..32)).count();
+    let controls = sample.iter().filter(|byte| matches!(byte, 0..7 | 14..32) && **byte != ESCAPE).count();
     let (message, help) = match sample {
         [0x7f, b'E', b'L', b'F', ..] => ("this is an ELF binary, not source code", "give decafc the program's source"),
         [b'%', b'P', b'D', b'F', ..] => ("this is a PDF document, not source code", "save the program as plain text"),

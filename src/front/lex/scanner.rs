@@ -1,7 +1,7 @@
 //! Takes a stretch of text to a buffer of tokens.
 //!
-//! The bounds of tokens are found 64 bytes at a time, as in simdjson (Langdale and Lemire, 2019), so that none waits for
-//! the length of the one before it. Their kinds come from the language's [automaton](super::automaton).
+//! The bounds of tokens are found 64 bytes at a time, as in simdjson (Langdale and Lemire, 2019), so that none waits
+//! for the length of the one before it. Their kinds come from the language's [automaton](super::automaton).
 
 use std::num::NonZeroU64;
 

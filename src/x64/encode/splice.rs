@@ -213,7 +213,8 @@ impl Operands {
         if base == MEANS_SIB { self } else { Self { bytes, length: self.length - 1, ..self } }
     }
 
-    /// The whole instruction but for its immediate: a REX prefix that may be empty, and the at most eight bytes after it.
+    /// The whole instruction but for its immediate: a REX prefix that may be empty, and the at most eight bytes after
+    /// it.
     #[inline(always)]
     pub fn splice(self, opcode: Opcode, ty: Type) -> (u8, u64, u32) {
         let rex = self.rex | (ty as u8 * REX_W);

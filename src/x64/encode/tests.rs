@@ -1,4 +1,5 @@
-//! Has iced-x86 decode every form that is written for general registers, and compares the result with what was asked for.
+//! Has iced-x86 decode every form that is written for general registers, and compares the result with what was asked
+//! for.
 
 use iced_x86::{Decoder, DecoderOptions, Instruction, MemorySize, Mnemonic as M, OpKind, Register};
 

@@ -2,8 +2,8 @@
 //!
 //! The tables are the text files of this folder. A rule is a line `NAME: TEXT`, and each of its faults an indented line
 //! `PLACE: CODE`. Either label may be followed by a language, to which it is then confined. In the code, `«A¦B»` is `A`
-//! in the faulty version and `B` in its legal twin, and `¶` starts a new line. The twin proves that there is just the one
-//! fault, and tests that a checker is not too strict. Only what a specification itself demands belongs here.
+//! in the faulty version and `B` in its legal twin, and `¶` starts a new line. The twin proves that there is just the
+//! one fault, and tests that a checker is not too strict. Only what a specification itself demands belongs here.
 
 use decafc::Language;
 

@@ -1,8 +1,8 @@
 //! Reduces a program by edits, keeping each one after which it still fails.
 //!
-//! An attempt may cost a second, so few are wasted. The edits that remove the most come first. What is removed gives way
-//! to the value that it had, which keeps the rest of the run as it was. And no illegal program, nor any text a second
-//! time, is offered.
+//! An attempt may cost a second, so few are wasted. The edits that remove the most come first. What is removed gives
+//! way to the value that it had, which keeps the rest of the run as it was. And no illegal program, nor any text a
+//! second time, is offered.
 
 mod cleanup;
 mod expressions;

@@ -14,7 +14,8 @@ impl Program {
 
 struct Checker<'p> {
     program: &'p Program,
-    /// Each variable, and whether it has been given its first value. Decaf declares it earlier, at the top of its block.
+    /// Each variable, and whether it has been given its first value. Decaf declares it earlier, at the top of its
+    /// block.
     scope: Vec<(Name, bool)>,
     /// Where in `scope` the variables begin that a new one may not hide.
     rivals_from: usize,

@@ -51,7 +51,8 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// While this lives, Ctrl-C and its like end the commands and not us. When it is dropped, so is whatever they left running.
+/// While this lives, Ctrl-C and its like end the commands and not us. When it is dropped, so is whatever they left
+/// running.
 pub struct Supervisor(());
 
 impl Supervisor {
