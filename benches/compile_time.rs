@@ -4,7 +4,7 @@ use std::fs;
 
 use crate::Result;
 use crate::bench::Bench;
-use crate::compilers::{Compiler, DECAFC_O0, DECAFC_O1, DECAFC_O2, GCC_O0, GCC_O2, Product, Sources, TCC};
+use crate::compilers::{CC_O2, Compiler, DECAFC_O0, DECAFC_O1, DECAFC_O2, GCC_O0, Product, Sources, TCC};
 use crate::generate::{Recipe, Style};
 use crate::measure::{Effort, Job};
 use crate::table::{Table, count, duration, verdict};
@@ -35,7 +35,7 @@ pub fn report(bench: &Bench) {
     }
     bench.attempt("unoptimised", || report.unoptimised());
     for recipe in OPTIMISED {
-        bench.attempt(recipe.name, || report.large_file(recipe, DECAFC_O2, GCC_O2));
+        bench.attempt(recipe.name, || report.large_file(recipe, DECAFC_O2, CC_O2));
     }
     report.table.print();
 }

@@ -17,7 +17,8 @@ pub const DECAFC_O1: Compiler = Compiler { name: "decafc", flags: &["-O1"] };
 pub const DECAFC_O2: Compiler = Compiler { name: "decafc", flags: &["-O2"] };
 pub const TCC: Compiler = Compiler { name: "tcc", flags: &[] };
 pub const GCC_O0: Compiler = Compiler { name: "gcc", flags: &["-O0"] };
-pub const GCC_O2: Compiler = Compiler { name: "gcc", flags: &["-O2"] };
+/// The system's own compiler, since gcc 16 runs out of memory as it optimises the densest program.
+pub const CC_O2: Compiler = Compiler { name: "cc", flags: &["-O2"] };
 pub const GCC_BEST: Compiler = Compiler { name: "gcc", flags: &["-O3", "-march=native"] };
 pub const CLANG_BEST: Compiler = Compiler { name: "clang", flags: GCC_BEST.flags };
 

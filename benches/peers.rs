@@ -6,7 +6,7 @@ use std::process::Command;
 
 use crate::compilers::TCC;
 
-pub const KINDS: [&str; 3] = ["tcc", "gcc", "clang"];
+pub const KINDS: [&str; 4] = ["tcc", "gcc", "clang", "cc"];
 
 pub struct Peer {
     pub command: PathBuf,
