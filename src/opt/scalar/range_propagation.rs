@@ -77,9 +77,9 @@ impl Changes for Propagator<'_> {
     /// A load that loses its check must stay where it is. So one that is invariant moves out first, if it is safe here.
     fn whole_loop(&mut self, copier: &mut Copier, id: LoopId) {
         let (function, around) = (copier.source, &copier.source[id]);
-        for at in if function.is_open_inner_loop(id, LARGEST_LOOP) { around.insts() } else { 0..0 } {
+        for at in if around.insts().len() <= LARGEST_LOOP { around.insts() } else { 0..0 } {
             let (load, value) = (&function.insts[at], Value::of(at));
-            let Safety::AfterCheck(check) = load.safety() else { continue };
+            let (Safety::AfterCheck(check), false) = (load.safety(), self.is_hoisted[at]) else { continue };
             let (test, memory) = (function[check].test(), load.memory());
             if [test.a, test.b, memory.base, memory.index].iter().all(|&operand| is_outside(function, around, operand))
                 && !self.loop_writes[id.0 as usize].contains(load.region)
