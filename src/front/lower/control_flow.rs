@@ -58,7 +58,7 @@ pub trait Flow: Sized {
         self.builder().read(result)
     }
 
-    /// A loop with its test lowered twice, before it and at its end, so that a turn takes one branch. `body` is
+    /// A loop with its test lowered twice, before it and at its end, so that an iteration takes one branch. `body` is
     /// given the loop's exit.
     fn rotated_loop(
         &mut self,

@@ -159,7 +159,7 @@ impl Generator {
         })
     }
 
-    /// Each turn reads a cell near the one that it writes, often the one that the turn before has written.
+    /// Each iteration reads a cell near the one that it writes, often the one that the last has written.
     fn recurrence(&mut self) -> Option<()> {
         let array = self.array(Type::is_integer)?;
         let (length, step) = (array.ty.length(), self.dice.pick(&[1, 1, -1]));
