@@ -14,6 +14,15 @@ pub fn is_outside(function: &Function, around: &Loop, value: Value) -> bool {
     function.is_floating(value) || value.index() < around.start as usize
 }
 
+/// Whether a loop reaches memory through a pointer that it gets itself. A load that runs where the program would not
+/// have run it may give junk, and no access must follow that.
+pub fn follows_pointers(function: &Function, id: LoopId) -> bool {
+    let around = &function[id];
+    function.insts[around.insts()]
+        .iter()
+        .any(|inst| inst.has_memory() && !is_outside(function, around, inst.memory().base))
+}
+
 /// What the instructions so far say about running the next one before the loop.
 pub struct Walk {
     /// The first iteration is sure to get here, having shown nothing.

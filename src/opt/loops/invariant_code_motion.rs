@@ -30,10 +30,13 @@ fn choose(function: &Function, facts: &Facts, id: LoopId, writes: Regions, moved
     if around.insts().len() > LARGEST_LOOP {
         return chosen;
     }
+    let follows_pointers = invariants::follows_pointers(function, id);
     invariants::walk(function, id, |value, state| {
         let inst = &function[value];
         let is_permitted = state.permits(function, inst);
-        let elements = (inst.op == Op::Load && !is_permitted).then(|| elements_from(function, facts, inst)).flatten();
+        let elements = (inst.op == Op::Load && !is_permitted && !follows_pointers)
+            .then(|| elements_from(function, facts, inst))
+            .flatten();
         let is_possible = match inst.op {
             // It runs at most once, perhaps after a store that `writes` leaves out.
             _ if state.is_leaving => false,

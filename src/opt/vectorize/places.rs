@@ -8,6 +8,7 @@ use crate::ir::{LoopId, Op, Safety, Value};
 use crate::opt::analysis::Facts;
 use crate::opt::analysis::dependence::Access;
 use crate::opt::analysis::evolution::Evolution;
+use crate::opt::analysis::invariants::follows_pointers;
 
 const MOST_PLACES: usize = 96;
 
@@ -97,6 +98,7 @@ impl Places {
             places.of_access.insert(value, number);
         }
         for place in places.all.iter_mut().filter(|place| !place.is_covered && (is_speculative || place.stride == 0)) {
+            (!follows_pointers(function, evolution.id)).then_some(())?;
             let bytes =
                 place.access.linear(evolution).and_then(|_| facts.object_bytes(function, place.access.memory.base))?;
             (place.is_covered, place.tested_length) =
