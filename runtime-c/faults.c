@@ -20,7 +20,7 @@ static void explain_fault(int number, siginfo_t *signal, ucontext_t *context) {
         uintptr_t address = (uintptr_t)signal->si_addr;
         int is_overflow = address >= context->gregs[REG_RSP] - BELOW_STACK_POINTER && address < fault_watch.stack_top;
         fflush(stdout);
-        const char *function = function_at(context->gregs[REG_RIP]);
+        const char *function = decafc_function_at(context->gregs[REG_RIP]);
         fprintf(stderr, "%s: runtime error: %s%s%s%s%s\n", decafc_source.file_name,
                 is_overflow ? "stack overflow" : "bad memory address", function ? " in `" : "", function ? function : "",
                 function ? "`" : "", is_overflow ? "" : "; compile with --sanitize to look for the cause");

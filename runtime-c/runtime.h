@@ -45,7 +45,7 @@ extern HIDDEN const struct source {
 HIDDEN _Noreturn void decafc_error(site where, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 /* The function that holds `address`. It is null for code in a library, in a stripped file, and without /proc. */
-static const char *function_at(uintptr_t address);
+HIDDEN const char *decafc_function_at(uintptr_t address);
 
 /* Zeroed memory that is never freed. */
 HIDDEN void *decafc_allocate(size_t bytes, site where);

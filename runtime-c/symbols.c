@@ -25,7 +25,7 @@ struct symbol {
 
 enum { SHT_SYMTAB = 2 };
 
-static const char *function_at(uintptr_t address) {
+const char *decafc_function_at(uintptr_t address) {
     int descriptor = open("/proc/self/exe", O_RDONLY);
     const char *file = mmap(NULL, (size_t)lseek(descriptor, 0, SEEK_END), PROT_READ, MAP_PRIVATE, descriptor, 0);
     if (file == MAP_FAILED) {
