@@ -44,6 +44,9 @@ extern HIDDEN const struct source {
 /* Prints a run-time error and exits. An error with no status of its own exits as a bad index does. */
 HIDDEN _Noreturn void decafc_error(site where, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
+/* Has a bad address or a stack overflow reported before it kills the program. */
+HIDDEN void decafc_watch_faults(void);
+
 /* The function that holds `address`. It is null for code in a library, in a stripped file, and without /proc. */
 HIDDEN const char *decafc_function_at(uintptr_t address);
 
