@@ -1,6 +1,5 @@
 //! One thread's way from the text of functions to their IR.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use crate::front::{Extent, Lowerer, Program, Worker};
@@ -13,7 +12,8 @@ pub struct Lowering<'a, 's> {
     extents: &'a [Extent],
     lowerer: Lowerer<'a>,
     worker: Worker<'s>,
-    functions: Vec<Function>,
+    /// Holds a caller while its callees are lowered.
+    caller: Function,
 }
 
 /// What the threads are to share. It is `None` at the levels that do not inline as they go.
@@ -33,7 +33,7 @@ impl<'a, 's> Lowering<'a, 's> {
             extents: &program.functions,
             lowerer: program.bodies.lowerer(&program.functions),
             worker: Worker::new(&program.scanner, builder, storage),
-            functions: Vec::new(),
+            caller: Function::default(),
         }
     }
 
@@ -47,29 +47,28 @@ impl<'a, 's> Lowering<'a, 's> {
         std::mem::take(&mut self.worker.builder.strings)
     }
 
-    /// Checks some functions, and gives their IR unless any error has been found.
-    pub fn functions(&mut self, range: Range<usize>, timings: &mut Timings) -> Option<&mut [Function]> {
-        (self.lowerer)(range.clone(), &mut self.worker, timings);
-        std::mem::swap(&mut self.functions, &mut self.worker.functions);
-        while !self.worker.builder.undecided_calls.is_empty() && self.problems().is_empty() {
-            self.decide_calls(range.start, timings);
+    /// Checks a function, and gives its IR unless any error has been found.
+    pub fn function(&mut self, index: usize, timings: &mut Timings) -> Option<&mut Function> {
+        (self.lowerer)(index, &mut self.worker, timings);
+        while !self.worker.builder.undecided_callees.is_empty() && self.problems().is_empty() {
+            self.decide_calls(index, timings);
         }
         if !self.problems().is_empty() {
-            self.worker.builder.undecided_calls.clear();
+            self.worker.builder.undecided_callees.clear();
             return None;
         }
-        let functions = &mut self.functions[..range.len()];
-        debug_assert_eq!(functions.iter().try_for_each(ir::verify), Ok(()));
-        Some(functions)
+        let function = &mut self.worker.builder.function;
+        debug_assert_eq!(ir::verify(function), Ok(()));
+        Some(function)
     }
 
-    /// Lowers the callees that come later or belong to another thread, and then again each caller of one that is a
-    /// leaf. `first` is the index of the first function at hand.
+    /// Lowers the callees that come later or belong to another thread, and then the caller again if one is a leaf.
     #[cold]
-    fn decide_calls(&mut self, first: usize, timings: &mut Timings) {
+    fn decide_calls(&mut self, caller: usize, timings: &mut Timings) {
         let leaves = self.worker.builder.leaves.clone().expect("only inlining leaves calls undecided");
-        let mut calls = std::mem::take(&mut self.worker.builder.undecided_calls);
-        for &(_, callee) in &calls {
+        let callees = std::mem::take(&mut self.worker.builder.undecided_callees);
+        std::mem::swap(&mut self.caller, &mut self.worker.builder.function);
+        for &callee in &callees {
             let is_short = |&index: &usize| Leaves::is_short(self.extents[index].name.to(self.extents[index].body));
             match self.index_of(callee).filter(is_short) {
                 _ if leaves.find(callee).is_some() => {}
@@ -77,13 +76,10 @@ impl<'a, 's> Lowering<'a, 's> {
                 None => leaves.rule_out(callee),
             }
         }
-        self.worker.builder.undecided_calls.clear();
-        calls.retain(|&(_, callee)| leaves.find(callee).flatten().is_some());
-        calls.dedup_by_key(|&mut (caller, _)| caller);
-        for (caller, _) in calls {
-            let index = self.index_of(caller).expect("a caller has a body");
-            self.lower_aside(index, timings);
-            std::mem::swap(&mut self.functions[index - first], &mut self.worker.functions[0]);
+        std::mem::swap(&mut self.caller, &mut self.worker.builder.function);
+        self.worker.builder.undecided_callees.clear();
+        if callees.iter().any(|&callee| leaves.find(callee).flatten().is_some()) {
+            self.lower_aside(caller, timings);
         }
     }
 
@@ -94,7 +90,7 @@ impl<'a, 's> Lowering<'a, 's> {
     /// Lowers a function out of its turn, in which its strings are kept.
     fn lower_aside(&mut self, index: usize, timings: &mut Timings) {
         let strings = self.take_strings();
-        (self.lowerer)(index..index + 1, &mut self.worker, timings);
+        (self.lowerer)(index, &mut self.worker, timings);
         self.worker.builder.strings = strings;
     }
 }

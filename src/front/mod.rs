@@ -1,7 +1,7 @@
 //! The front ends: each takes source text to calls of the IR builder.
 //!
 //! A file is read in two steps. [`declare`] parses and checks its declarations. Its functions are then independent,
-//! and a [`Worker`] lexes, parses, checks and lowers a few at a time, while they are in cache.
+//! and a [`Worker`] lexes, parses, checks and lowers one at a time, while it is in cache.
 //!
 //! With [`Depth::Outline`] the first step only matches the braces of each body. That is exact for a correct program,
 //! but a missing brace or quote would mislead it, so errors are reported from a reading with [`Depth::Whole`].
@@ -13,8 +13,6 @@ mod lower;
 mod oat;
 mod parse;
 mod warn;
-
-use std::ops::Range;
 
 use bumpalo::Bump;
 pub use explain::explain_errors;
@@ -46,8 +44,8 @@ impl<'s> Program<'s> {
     }
 }
 
-/// Lowers the functions with these indices, into the worker.
-pub type Lowerer<'a> = Box<dyn FnMut(Range<usize>, &mut Worker, &mut Timings) + 'a>;
+/// Lowers the function with this index, into the worker's builder.
+pub type Lowerer<'a> = Box<dyn FnMut(usize, &mut Worker, &mut Timings) + 'a>;
 
 pub trait Bodies: Sync {
     /// Each thread needs its own.
@@ -149,7 +147,7 @@ fn errors(source: &Source, language: Language) -> Option<Vec<Problem>> {
     let program = declare(source, language, &Options::default(), Depth::Whole, &arena, timings);
     let mut worker = Worker::new(&program.scanner, Builder::default(), Storage::Frame);
     let mut lower = program.bodies.lowerer(&program.functions);
-    (0..program.functions.len()).for_each(|index| lower(index..index + 1, &mut worker, timings));
+    (0..program.functions.len()).for_each(|index| lower(index, &mut worker, timings));
     worker.into_all_problems()
 }
 

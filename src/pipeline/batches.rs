@@ -1,7 +1,6 @@
 //! Moves a program's functions through the stages in batches, which threads share out.
 
 use std::num::NonZeroUsize;
-use std::ops::Range;
 use std::sync::Mutex;
 
 use crate::front::{Depth, Program};
@@ -13,10 +12,6 @@ use crate::source::{Problem, Source};
 use crate::timings::Timings;
 use crate::x64::{Backend, Code, Settings};
 
-/// Functions go through each stage in groups of this much source. One at a time, the compiler's own code would not
-/// stay in cache from one to the next; many more, and their data would not.
-const GROUP_BYTES: usize = 8 << 10;
-
 pub struct Batches<'a> {
     pub source: &'a Source<'a>,
     pub options: &'a Options,
@@ -26,14 +21,13 @@ pub struct Batches<'a> {
 impl Batches<'_> {
     /// Finds the errors in every body.
     pub fn check(&self, program: &Program, timings: &mut Timings) -> Result<(), Vec<Problem>> {
-        let discard = |_: &mut [Function], _: &mut (), _: &mut Timings| {};
+        let discard = |_: &mut Function, _: &mut (), _: &mut Timings| {};
         self.lower_into(program, timings, || discard, std::mem::take).map(drop)
     }
 
     /// The IR of every function. Their string literals go into the module.
     pub fn lower(&self, program: &mut Program, timings: &mut Timings) -> Result<Vec<Function>, Vec<Problem>> {
-        let keep =
-            |functions: &mut [Function], kept: &mut Vec<Function>, _: &mut Timings| kept.extend_from_slice(functions);
+        let keep = |function: &mut Function, kept: &mut Vec<Function>, _: &mut Timings| kept.push(function.clone());
         let mut functions = Vec::with_capacity(program.functions.len());
         for (batch, strings) in self.lower_into(program, timings, || keep, std::mem::take)? {
             functions.extend(batch);
@@ -49,18 +43,20 @@ impl Batches<'_> {
             let mut backend = self.backend();
             jobs.run(|batch| {
                 let mut code = Code::default();
-                backend.compile(&mut functions[batches[batch].clone()].to_vec(), &mut code, timings);
+                for function in &functions[batches[batch].clone()] {
+                    backend.compile(&mut function.clone(), &mut code, timings);
+                }
                 code
             });
         })
     }
 
-    /// The single pass: functions go from text to machine code while they are in cache.
+    /// The single pass: each function goes from text to machine code while it is in cache.
     pub fn lower_and_encode(&self, program: &Program, timings: &mut Timings) -> Result<Vec<Code>, Vec<Problem>> {
         let new_encoder = || {
             let mut backend = self.backend();
-            move |functions: &mut [Function], code: &mut Code, timings: &mut Timings| {
-                backend.compile(functions, code, timings)
+            move |function: &mut Function, code: &mut Code, timings: &mut Timings| {
+                backend.compile(function, code, timings)
             }
         };
         let batches = self.lower_into(program, timings, new_encoder, Code::take_compact)?;
@@ -69,15 +65,14 @@ impl Batches<'_> {
 
     /// Lowers every function and hands it to its thread's consumer, which gathers a `Batch`. `take` empties that
     /// at the end of each batch.
-    fn lower_into<Batch: Default + Send, Consumer: FnMut(&mut [Function], &mut Batch, &mut Timings)>(
+    fn lower_into<Batch: Default + Send, Consumer: FnMut(&mut Function, &mut Batch, &mut Timings)>(
         &self,
         program: &Program,
         timings: &mut Timings,
         new_consumer: impl Fn() -> Consumer + Sync,
         take: fn(&mut Batch) -> Batch,
     ) -> Result<Vec<(Batch, Strings)>, Vec<Problem>> {
-        let sizes = |range: Range<usize>| program.functions[range].iter().map(|extent| extent.body.range().len());
-        let batches = parallel::batches(sizes(0..program.functions.len()), BATCH_BYTES);
+        let batches = parallel::batches(program.functions.iter().map(|extent| extent.body.range().len()), BATCH_BYTES);
         // Errors are reported from a whole reading, which one thread makes so that they are always the same.
         let threads = if self.depth == Depth::Whole { Some(NonZeroUsize::MIN) } else { self.options.threads };
         let (problems, leaves) = (Mutex::new(Vec::new()), lowering::leaves(program, self.options));
@@ -85,12 +80,11 @@ impl Batches<'_> {
             let (mut lowering, mut consumer) = (Lowering::new(program, self.options, leaves.clone()), new_consumer());
             let mut result = Batch::default();
             jobs.run(|batch| {
-                let Range { start, end } = batches[batch];
-                for group in parallel::batches(sizes(start..end), GROUP_BYTES) {
+                for index in batches[batch].clone() {
                     if (lowering.problems().is_empty() || self.depth == Depth::Whole)
-                        && let Some(functions) = lowering.functions(start + group.start..start + group.end, timings)
+                        && let Some(function) = lowering.function(index, timings)
                     {
-                        consumer(functions, &mut result, timings);
+                        consumer(function, &mut result, timings);
                     }
                 }
                 (take(&mut result), lowering.take_strings())

@@ -38,43 +38,31 @@ impl Settings {
     }
 }
 
-/// The registers of one function.
-#[derive(Default)]
-struct Plan {
-    general: Allocation,
-    vector: Option<Box<Allocation>>,
-}
-
-/// Compiles groups of functions one after another, reusing its buffers.
+/// Compiles functions one after another, reusing its buffers.
 pub struct Backend<'a> {
     settings: Settings,
     uses: UseCounts,
     allocator: Allocator,
-    /// By function of a group.
-    plans: Vec<Plan>,
+    general: Allocation,
     scratch: emit::Scratch<'a>,
 }
 
 impl<'a> Backend<'a> {
     pub fn new(source: &'a Source<'a>, settings: Settings) -> Self {
-        let (uses, allocator, plans) = Default::default();
-        Self { settings, uses, allocator, plans, scratch: emit::Scratch::new(source) }
+        let (uses, allocator, general) = Default::default();
+        Self { settings, uses, allocator, general, scratch: emit::Scratch::new(source) }
     }
 
-    /// Appends the machine code of `functions`, which are rewritten on the way, to `code`.
-    pub fn compile(&mut self, functions: &mut [Function], code: &mut Code, timings: &mut Timings) {
-        let mut plans = std::mem::take(&mut self.plans);
-        plans.resize_with(plans.len().max(functions.len()), Plan::default);
-        functions.iter_mut().zip(&mut plans).for_each(|(function, plan)| self.plan(function, plan));
+    /// Appends the machine code of `function`, which is rewritten on the way, to `code`.
+    pub fn compile(&mut self, function: &mut Function, code: &mut Code, timings: &mut Timings) {
+        let vectors = self.choose_registers(function);
         timings.lap(Stage::Allocate);
-        for (function, plan) in functions.iter().zip(&plans) {
-            emit::emit(function, &plan.general, plan.vector.as_deref(), self.settings, &mut self.scratch, code);
-        }
+        emit::emit(function, &self.general, vectors.as_deref(), self.settings, &mut self.scratch, code);
         timings.lap(Stage::Encode);
-        self.plans = plans;
     }
 
-    fn plan(&mut self, function: &mut Function, plan: &mut Plan) {
+    /// Fills in `self.general`, and gives the vector registers if the function needs any.
+    fn choose_registers(&mut self, function: &mut Function) -> Option<Box<Allocation>> {
         let Settings { level, has_v3, few_registers, .. } = self.settings;
         let machine = Machine { is_thorough: level == Level::O2, ..abi::machine(few_registers) };
         let mut selector = Selector { has_v3 };
@@ -84,14 +72,15 @@ impl<'a> Backend<'a> {
         }
         // Only the optimiser makes vectors.
         if level != Level::O2 || !function.insts.iter().any(Inst::involves_vectors) {
-            plan.vector = None;
-            return allocate(&mut self.allocator, function, &mut selector, &machine, &mut plan.general);
+            allocate(&mut self.allocator, function, &mut selector, &machine, &mut self.general);
+            return None;
         }
         let mut general = self.allocator.select(function, &mut selector, &machine);
         let mut vector = select::split_demands(function, &mut general);
-        let (vector_machine, vectors) = (abi::vector_machine(few_registers), plan.vector.get_or_insert_default());
-        allocate(&mut Allocator::default(), function, &mut vector, &vector_machine, vectors);
-        allocate(&mut self.allocator, function, &mut general, &machine, &mut plan.general);
+        let (vector_machine, mut vectors) = (abi::vector_machine(few_registers), Box::default());
+        allocate(&mut Allocator::default(), function, &mut vector, &vector_machine, &mut vectors);
+        allocate(&mut self.allocator, function, &mut general, &machine, &mut self.general);
+        Some(vectors)
     }
 }
 

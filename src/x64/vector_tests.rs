@@ -252,7 +252,7 @@ fn result(inst: &Inst, [a, b, c, d]: [Lanes; 4], memory: &mut [u8]) -> Lanes {
 fn execute(function: &Function, options: &Options, memory: &mut [u8; MEMORY_BYTES], index: i64) {
     let (source, mut code) = (Source::empty(""), Code::default());
     let mut backend = Backend::new(&source, Settings::new(options));
-    backend.compile(&mut [function.clone()], &mut code, &mut Timings::default());
+    backend.compile(&mut function.clone(), &mut code, &mut Timings::default());
     let mut bytes = [&code.text, code.constants.as_flattened()].concat();
     for reference in &code.references {
         let Target::Constant(number) = reference.target else { unreachable!("the function uses no symbol") };

@@ -8,7 +8,7 @@ use crate::front::lex::names::{Name, Names};
 use crate::front::lex::scanner::{Depth, Scanner};
 use crate::front::lex::token::Ident;
 use crate::front::parse::parser::{Body, Grammar, Parser};
-use crate::ir::{Builder, Function, Storage, SymbolId};
+use crate::ir::{Builder, Storage, SymbolId};
 use crate::source::{Problem, Span};
 use crate::timings::{Stage, Timings};
 
@@ -59,14 +59,12 @@ pub struct Worker<'s> {
     arena: Bump,
     storage: Storage,
     pub builder: Builder,
-    /// The IR of the latest bodies comes first. The rest are kept for their buffers.
-    pub functions: Vec<Function>,
 }
 
 impl<'s> Worker<'s> {
     /// `scanner` has read the declarations, and so knows their names.
     pub fn new(scanner: &Scanner<'s>, builder: Builder, storage: Storage) -> Self {
-        Self { scanner: scanner.clone(), arena: Bump::new(), storage, builder, functions: Vec::new() }
+        Self { scanner: scanner.clone(), arena: Bump::new(), storage, builder }
     }
 
     /// The errors so far, those of the declarations included.
@@ -79,38 +77,30 @@ impl<'s> Worker<'s> {
         (!self.scanner.problems.is_closed()).then_some(self.scanner.problems.list)
     }
 
-    /// Parses the bodies of `extents` if that is still to do, and has `check` drive the builder through each.
-    pub fn lower<'b, 't: 'b, G: Grammar<Block<'t>: 'b>>(
+    /// Parses `body` if that is still to do, and has `check` drive the builder through it.
+    pub fn lower<G: Grammar>(
         &mut self,
         grammar: &'static G,
-        extents: &[Extent],
-        bodies: impl Iterator<Item = &'b Body<'t, G::Block<'t>>> + Clone,
+        extent: Extent,
+        body: &Body<G::Block<'_>>,
         timings: &mut Timings,
-        mut check: impl FnMut(usize, Context, &mut Builder, &G::Block<'_>, &[Name]),
+        mut check: impl FnMut(Context, &mut Builder, &G::Block<'_>, &[Name]),
     ) {
-        let Self { scanner, arena, builder, storage, functions } = self;
+        let Self { scanner, arena, builder, storage } = self;
         arena.reset();
-        let parse = |(extent, body): (&Extent, &Body<_>)| {
-            matches!(body, Body::Skipped).then(|| scanner.scan(extent.body, Depth::Whole))?;
+        let fresh = matches!(body, Body::Skipped).then(|| {
+            scanner.scan(extent.body, Depth::Whole);
             timings.lap(Stage::Lex);
-            let parsed = Parser::new(grammar, scanner, arena).whole_body();
-            timings.lap(Stage::Parse);
-            parsed.ok()
-        };
-        let fresh: Vec<_> = extents.iter().zip(bodies.clone()).map(parse).collect();
-        functions.resize_with(functions.len().max(extents.len()), Function::default);
-        for (index, (body, fresh)) in bodies.zip(&fresh).enumerate() {
-            scanner.problems.begin_function();
-            build(builder, extents[index], *storage, |builder| match (body, fresh) {
-                (Body::Parsed { block, assigned }, _) => check(index, Context::new(scanner), builder, block, assigned),
-                (_, Some(Body::Parsed { block, assigned })) => {
-                    check(index, Context::new(scanner), builder, block, assigned)
-                }
-                // The parser has said why.
-                _ => builder.return_with(None),
-            });
-            std::mem::swap(&mut functions[index], &mut builder.function);
-        }
+            Parser::new(grammar, scanner, arena).whole_body()
+        });
+        timings.lap(Stage::Parse);
+        scanner.problems.begin_function();
+        build(builder, extent, *storage, |builder| match (body, &fresh) {
+            (Body::Parsed { block, assigned }, _) => check(Context::new(scanner), builder, block, assigned),
+            (_, Some(Ok(Body::Parsed { block, assigned }))) => check(Context::new(scanner), builder, block, assigned),
+            // The parser has said why.
+            _ => builder.return_with(None),
+        });
         timings.lap(Stage::Lower);
     }
 }

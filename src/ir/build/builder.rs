@@ -51,8 +51,8 @@ pub struct Builder {
     pub strings: Strings,
     /// What to inline into loops, if anything is.
     pub leaves: Option<Arc<Leaves>>,
-    /// Each caller and callee of a call that stayed one because it was not known yet whether the callee is a leaf.
-    pub undecided_calls: Vec<(SymbolId, SymbolId)>,
+    /// The functions whose calls stayed calls because it was not known yet whether they are leaves.
+    pub undecided_callees: Vec<SymbolId>,
     inliner: Inliner,
     /// The first instruction of the latest inlined call.
     inlined_from: usize,
@@ -286,7 +286,7 @@ impl Builder {
                     return inliner.inline(writer, leaf, arguments, result);
                 }
                 Some(_) => {}
-                None => self.undecided_calls.push((writer.function.symbol, symbol)),
+                None => self.undecided_callees.push(symbol),
             }
         }
         self.emit_with_list(Inst::unary(Op::Call, result, callee).with_flags(flags), arguments)

@@ -54,18 +54,11 @@ pub fn declare<'s>(
 impl Bodies for Globals<'_> {
     fn lowerer<'a>(&'a self, functions: &'a [Extent]) -> Lowerer<'a> {
         let mut tables = checker::Tables::new(self.scopes.clone());
-        Box::new(move |range, worker, timings| {
-            let methods = &self.tree.methods[range.clone()];
-            let bodies = methods.iter().map(|method| &method.body);
-            worker.lower(
-                self.dialect,
-                &functions[range],
-                bodies,
-                timings,
-                |index, context, builder, block, assigned| {
-                    checker::lower(self, &methods[index], block, assigned, context, builder, &mut tables);
-                },
-            );
+        Box::new(move |index, worker, timings| {
+            let method = &self.tree.methods[index];
+            worker.lower(self.dialect, functions[index], &method.body, timings, |context, builder, block, assigned| {
+                checker::lower(self, method, block, assigned, context, builder, &mut tables);
+            });
         })
     }
 }

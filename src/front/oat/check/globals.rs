@@ -86,21 +86,14 @@ fn entry_form(types: &mut Types, ty: Type) -> EntryForm {
 impl Bodies for Globals<'_> {
     fn lowerer<'a>(&'a self, functions: &'a [Extent]) -> Lowerer<'a> {
         let (mut environment, mut values) = (self.environment.clone(), Vec::new());
-        Box::new(move |range, worker, timings| {
-            let signatures = &self.signatures[range.clone()];
-            let bodies = signatures.iter().map(|signature| &signature.function.body);
-            worker.lower(
-                self.dialect,
-                &functions[range],
-                bodies,
-                timings,
-                |index, context, builder, body, assigned| {
-                    let (signature, typing) = (&signatures[index], Typing::new(context, &mut environment));
-                    let (fallible, checks_shifts) = (&self.fallible, self.checks_shifts);
-                    Checker { signature, fallible, checks_shifts, assigned, typing, builder, values: &mut values }
-                        .function(body);
-                },
-            );
+        Box::new(move |index, worker, timings| {
+            let (signature, fallible, checks_shifts) = (&self.signatures[index], &self.fallible, self.checks_shifts);
+            let (extent, body) = (functions[index], &signature.function.body);
+            worker.lower(self.dialect, extent, body, timings, |context, builder, body, assigned| {
+                let typing = Typing::new(context, &mut environment);
+                Checker { signature, fallible, checks_shifts, assigned, typing, builder, values: &mut values }
+                    .function(body);
+            });
         })
     }
 }
