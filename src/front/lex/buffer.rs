@@ -1,17 +1,26 @@
-//! The scanner's output. Its buffers have room ahead, so that adding a token takes no branch.
+//! The scanner's output. It has room ahead, so that adding a token takes no branch.
 
 use super::names::Names;
 use super::simd::WINDOW;
 use super::token::Token;
 
-#[derive(Clone, Default)]
+/// Words are named in runs of at most this many, while their text is in cache.
+const MOST_UNNAMED: usize = 256;
+
+#[derive(Clone)]
 pub struct TokenBuffer {
     /// The first `count` are the tokens.
     buffer: Vec<Token>,
     count: usize,
     /// The first `unnamed_count` are the indices of the words that have not been looked up.
-    unnamed: Vec<u32>,
+    unnamed: [u32; MOST_UNNAMED],
     unnamed_count: usize,
+}
+
+impl Default for TokenBuffer {
+    fn default() -> Self {
+        Self { buffer: Vec::new(), count: 0, unnamed: [0; MOST_UNNAMED], unnamed_count: 0 }
+    }
 }
 
 impl TokenBuffer {
@@ -20,51 +29,47 @@ impl TokenBuffer {
     }
 
     pub fn clear(&mut self) {
-        (self.count, self.unnamed_count) = (0, 0);
+        self.count = 0;
     }
 
+    #[inline(always)]
     pub fn push(&mut self, token: Token) {
-        room_after(&mut self.buffer, self.count)[0] = token;
-        room_after(&mut self.unnamed, self.unnamed_count)[0] = self.count as u32;
-        self.count += 1;
-        self.unnamed_count += usize::from(token.kind.is_name());
+        let mut only = Some(token);
+        self.extend(|| only.take());
     }
 
     /// Adds what `next` gives, which must be fewer than [`WINDOW`] tokens.
     #[inline(always)]
     pub fn extend(&mut self, mut next: impl FnMut() -> Option<Token>) {
-        let places = room_after(&mut self.buffer, self.count);
-        let unnamed = room_after(&mut self.unnamed, self.unnamed_count);
-        let (mut count, mut words) = (self.count, 0);
-        for place in places {
-            let Some(token) = next() else { break };
-            (*place, unnamed[words % WINDOW]) = (token, count as u32);
+        if self.buffer.len() < self.count + WINDOW {
+            self.grow();
+        }
+        let (mut count, mut words) = (self.count, self.unnamed_count);
+        while let Some(token) = next() {
+            (self.buffer[count], self.unnamed[words % MOST_UNNAMED]) = (token, count as u32);
             (count, words) = (count + 1, words + usize::from(token.kind.is_name()));
         }
-        (self.count, self.unnamed_count) = (count, self.unnamed_count + words);
+        (self.count, self.unnamed_count) = (count, words);
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        self.buffer.resize(self.buffer.len() + 4 * WINDOW, Token::default());
+    }
+
+    /// Whether words must be named before another window is taken.
+    pub fn is_full_of_words(&self) -> bool {
+        self.unnamed_count + WINDOW >= MOST_UNNAMED
     }
 
     /// Gives the words their names, and keywords their kinds. A loop of its own need not ask what is a word.
     #[inline(never)]
-    pub fn name_words<'s>(&mut self, text: &'s str, names: &mut Names<'s>) {
+    pub fn name_words(&mut self, text: &str, names: &mut Names) {
         let tokens = &mut self.buffer[..];
-        for &index in &self.unnamed[..self.unnamed_count] {
+        for &index in &self.unnamed[..std::mem::take(&mut self.unnamed_count)] {
             let token = &mut tokens[index as usize];
-            (token.name, token.kind) =
-                names.read(text, token.span.start as usize, (token.span.end - token.span.start) as usize, token.kind);
+            token.name = names.read(text.as_bytes(), token.span);
+            token.kind = names.kind(token.name, token.kind);
         }
     }
-}
-
-#[inline(always)]
-fn room_after<T: Clone + Default>(buffer: &mut Vec<T>, used: usize) -> &mut [T; WINDOW] {
-    if buffer.len() < used + WINDOW {
-        grow(buffer);
-    }
-    buffer[used..].first_chunk_mut().expect("it has grown by more than a window")
-}
-
-#[cold]
-fn grow<T: Clone + Default>(buffer: &mut Vec<T>) {
-    buffer.resize(buffer.len() + 4 * WINDOW, T::default());
 }

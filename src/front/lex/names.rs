@@ -1,9 +1,10 @@
 //! Interns words: each distinct one gets a small number. Keywords are told here too, which keeps the automata small.
 
-use rustc_hash::FxHashMap;
+use std::hint::select_unpredictable;
 
-use super::simd::{CHUNK, Chunk};
+use super::simd::bytes_at;
 use super::token::Kind;
+use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Name(u32);
@@ -14,79 +15,103 @@ impl Name {
     }
 }
 
-/// A word and the zeros after it. Nearly every word fits, and is then hashed and compared with no loop.
+/// A word and the zeros after it, which is hashed and compared with no loop. The key of a word that does not fit has
+/// the name of its beginning, marked by [`CONTINUES`], and then its last bytes.
 type Key = u128;
 
+const KEY_BYTES: usize = size_of::<Key>();
+const NAME_BYTES: usize = size_of::<Name>();
+/// No word has this bit, since words are ASCII.
+const CONTINUES: u32 = 1 << 31;
 /// The table has this many slots for each word, so that a search seldom needs a second probe.
-const SPARSENESS: usize = 8;
+const SPARSENESS: usize = 4;
 const FIRST_SLOTS: usize = 1024;
 const EMPTY: u32 = u32::MAX;
+const MOST_KEYWORDS: usize = 32;
 
 #[derive(Clone)]
-pub struct Names<'s> {
-    /// A hash table of the short words, with linear probing. A slot holds an index into `words`.
+pub struct Names {
+    /// A hash table with linear probing. A slot holds a name.
     slots: Vec<u32>,
-    long: FxHashMap<&'s str, Name>,
-    /// By name. The key of a long word is all zeros.
-    words: Vec<(Key, Kind)>,
-    spellings: Vec<&'s str>,
+    /// By name.
+    keys: Vec<Key>,
+    /// The keywords have the first names.
+    keywords: [Kind; MOST_KEYWORDS],
+    keyword_count: usize,
 }
 
-impl<'s> Names<'s> {
+impl Names {
     pub fn new(keywords: &[Kind]) -> Self {
-        let room = FIRST_SLOTS / SPARSENESS;
-        let (words, spellings) = (Vec::with_capacity(room), Vec::with_capacity(room));
-        let mut names = Self { slots: vec![EMPTY; FIRST_SLOTS], long: FxHashMap::default(), words, spellings };
-        keywords.iter().for_each(|&keyword| _ = names.read_whole(keyword.spelling(), keyword));
+        let (slots, keys) = (vec![EMPTY; FIRST_SLOTS], Vec::with_capacity(FIRST_SLOTS / SPARSENESS));
+        let mut names = Self { slots, keys, keywords: [Kind::End; MOST_KEYWORDS], keyword_count: keywords.len() };
+        names.keywords[..keywords.len()].copy_from_slice(keywords);
+        keywords.iter().for_each(|keyword| _ = names.predefined(keyword.spelling()));
         names
     }
 
-    /// The name and kind of the word of `length` bytes at `start`. A new word gets `kind`.
+    /// The name of the word at `span`.
     #[inline(always)]
-    pub fn read(&mut self, text: &'s str, start: usize, length: usize, kind: Kind) -> (Name, Kind) {
-        if length > CHUNK {
-            return self.read_long(&text[start..start + length], kind);
-        }
-        let key = Chunk::at(text.as_bytes(), start).prefix(length);
-        self.find(key).unwrap_or_else(|slot| self.insert(slot, key, &text[start..start + length], kind))
+    pub fn read(&mut self, text: &[u8], span: Span) -> Name {
+        let (start, length) = (span.start as usize, (span.end - span.start) as usize);
+        let key = text.get(start..start + KEY_BYTES).and_then(<[u8]>::first_chunk).zip(MASKS.get(length));
+        let known = key.and_then(|(&bytes, mask)| self.find(Key::from_le_bytes(bytes) & mask).ok());
+        known.unwrap_or_else(|| self.read_any(text, span))
+    }
+
+    /// The kind of keyword that `name` is, or else `otherwise`.
+    #[inline(always)]
+    pub fn kind(&self, name: Name, otherwise: Kind) -> Kind {
+        select_unpredictable(name.index() < self.keyword_count, self.keywords[name.index() % MOST_KEYWORDS], otherwise)
     }
 
     /// The name of a word that the language itself defines.
-    pub fn predefined(&mut self, word: &'static str) -> Name {
-        self.read_whole(word, Kind::Identifier)
+    pub fn predefined(&mut self, word: &str) -> Name {
+        self.read_any(word.as_bytes(), Span::new(0, word.len()))
     }
 
-    pub fn spelling(&self, name: Name) -> &'s str {
-        self.spellings[name.index()]
+    pub fn spelling(&self, name: Name) -> String {
+        let beginning =
+            |&key: &Key| (key as u32 & CONTINUES != 0).then(|| self.keys[(key as u32 ^ CONTINUES) as usize]);
+        let keys: Vec<_> = std::iter::successors(Some(self.keys[name.index()]), beginning).collect();
+        let letters = |(index, key): (usize, &Key)| key.to_le_bytes().into_iter().skip(NAME_BYTES * index.min(1));
+        keys.iter().rev().enumerate().flat_map(letters).take_while(|&byte| byte != 0).map(char::from).collect()
     }
 
+    /// As [`Self::read`], for a word that may be new, long or at the very end.
+    #[cold]
     #[inline(never)]
-    fn read_whole(&mut self, word: &'static str, kind: Kind) -> Name {
-        self.read(word, 0, word.len(), kind).0
+    fn read_any(&mut self, text: &[u8], span: Span) -> Name {
+        let (start, end) = (span.start as usize, span.end as usize);
+        let piece = |start: usize| Key::from_le_bytes(bytes_at(text, start)) & MASKS[KEY_BYTES.min(end - start)];
+        let first = self.intern(piece(start));
+        let rest = (start + KEY_BYTES..end).step_by(KEY_BYTES - NAME_BYTES);
+        rest.fold(first, |name, start| self.intern(piece(start) << (8 * NAME_BYTES) | Key::from(name.0 | CONTINUES)))
     }
 
-    #[inline(never)]
-    fn read_long(&mut self, word: &'s str, kind: Kind) -> (Name, Kind) {
-        let fresh = Name(self.words.len() as u32);
-        let name = *self.long.entry(word).or_insert(fresh);
-        if name == fresh {
-            self.words.push((Key::default(), kind));
-            self.spellings.push(word);
-        }
-        (name, kind)
+    #[inline(always)]
+    fn intern(&mut self, key: Key) -> Name {
+        self.find(key).unwrap_or_else(|slot| {
+            let name = Name(self.keys.len() as u32);
+            self.slots[slot] = name.0;
+            self.keys.push(key);
+            if self.keys.len() * SPARSENESS > self.slots.len() {
+                self.grow();
+            }
+            name
+        })
     }
 
     /// The error is the slot that the word would go in.
     #[inline(always)]
-    fn find(&self, key: Key) -> Result<(Name, Kind), usize> {
+    fn find(&self, key: Key) -> Result<Name, usize> {
         const MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
         let hash = ((key >> 64) as u64).wrapping_mul(MULTIPLIER).wrapping_add(key as u64).wrapping_mul(MULTIPLIER);
         // The high bits of a product depend on every byte.
         let mut slot = ((u128::from(hash) * self.slots.len() as u128) >> 64) as usize;
         loop {
-            let index = self.slots[slot];
-            match self.words.get(index as usize) {
-                Some(&(known, kind)) if known == key => return Ok((Name(index), kind)),
+            let name = Name(self.slots[slot]);
+            match self.keys.get(name.index()) {
+                Some(&known) if known == key => return Ok(name),
                 Some(_) => slot = (slot + 1) & (self.slots.len() - 1),
                 None => return Err(slot),
             }
@@ -94,19 +119,43 @@ impl<'s> Names<'s> {
     }
 
     #[cold]
-    fn insert(&mut self, slot: usize, key: Key, word: &'s str, kind: Kind) -> (Name, Kind) {
-        let name = Name(self.words.len() as u32);
-        self.slots[slot] = name.0;
-        self.words.push((key, kind));
-        self.spellings.push(word);
-        if self.words.len() * SPARSENESS > self.slots.len() {
-            self.slots = vec![EMPTY; 2 * self.slots.len()];
-            for index in 0..self.words.len() {
-                if let Err(slot) = self.find(self.words[index].0) {
-                    self.slots[slot] = index as u32;
-                }
+    fn grow(&mut self) {
+        self.slots = vec![EMPTY; 2 * self.slots.len()];
+        for index in 0..self.keys.len() {
+            if let Err(slot) = self.find(self.keys[index]) {
+                self.slots[slot] = index as u32;
             }
         }
-        (name, kind)
+    }
+}
+
+/// By length, the bits of a key that a word fills.
+static MASKS: [Key; KEY_BYTES + 1] = {
+    let (mut masks, mut length) = ([0; KEY_BYTES + 1], 0);
+    while length < KEY_BYTES {
+        masks[length + 1] = masks[length] << 8 | 0xff;
+        length += 1;
+    }
+    masks
+};
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn words_of_every_length_keep_their_spellings() {
+        let stems = (1..80).map(|length| "abcdefghijkl".repeat(7)[..length].to_owned());
+        let words: Vec<_> = stems.flat_map(|stem| [format!("{stem}_"), format!("_{stem}"), stem]).collect();
+        let (text, mut names) = (words.join(" "), Names::new(&[Kind::If]));
+        let mut start = 0;
+        for word in &words {
+            let name = names.read(text.as_bytes(), Span::new(start, start + word.len()));
+            assert_eq!((&names.spelling(name), names.predefined(word)), (word, name));
+            assert_eq!(names.kind(name, Kind::Identifier), Kind::Identifier);
+            start += word.len() + 1;
+        }
+        let keyword = names.predefined("if");
+        assert_eq!(names.kind(keyword, Kind::Identifier), Kind::If);
     }
 }

@@ -39,7 +39,7 @@ pub enum Depth {
 pub struct Scanner<'s> {
     pub text: &'s str,
     pub lexicon: &'static Lexicon,
-    pub names: Names<'s>,
+    pub names: Names,
     /// The latest scan. It ends in [`Kind::End`].
     pub tokens: TokenBuffer,
     pub problems: Problems,
@@ -69,6 +69,9 @@ impl<'s> Scanner<'s> {
         self.first_step.stop_at_braces(depth == Depth::Outline);
         while at < end {
             at = self.scan_window(at, end).unwrap_or_else(|start| self.scan_token(start, depth));
+            if self.tokens.is_full_of_words() {
+                self.tokens.name_words(self.text, &mut self.names);
+            }
         }
         self.tokens.name_words(self.text, &mut self.names);
         let last = self.tokens.as_slice().last().map_or(span.start, |token| token.span.end);

@@ -2,7 +2,7 @@
 
 use wide::u8x16;
 
-pub const CHUNK: usize = 16;
+const CHUNK: usize = 16;
 pub const WINDOW: usize = 64;
 
 /// The bytes that one vector holds. Its tests give a bit for each.
@@ -10,9 +10,8 @@ pub const WINDOW: usize = 64;
 pub struct Chunk(u8x16);
 
 impl Chunk {
-    /// The bytes from `start` on, with zeros past the end of the text.
     #[inline(always)]
-    pub fn at(text: &[u8], start: usize) -> Self {
+    fn at(text: &[u8], start: usize) -> Self {
         Self(u8x16::new(bytes_at(text, start)))
     }
 
@@ -38,13 +37,6 @@ impl Chunk {
     #[inline(always)]
     fn plain_text(self) -> u32 {
         within(self.0, b' ', b'~').move_mask() as u32 & !self.among(*b"\"'\\")
-    }
-
-    /// The first `length` bytes, and zeros.
-    #[inline(always)]
-    pub fn prefix(self, length: usize) -> u128 {
-        static ONES_THEN_ZEROS: [[u8; CHUNK]; 2] = [[0xff; CHUNK], [0; CHUNK]];
-        u128::from_le_bytes((self.0 & Self::at(ONES_THEN_ZEROS.as_flattened(), CHUNK - length).0).to_array())
     }
 }
 
@@ -92,8 +84,9 @@ fn within(bytes: u8x16, first: u8, last: u8) -> u8x16 {
     distance.min(u8x16::splat(last - first)).cmp_eq(distance)
 }
 
+/// The bytes from `start` on, with zeros past the end of the text.
 #[inline(always)]
-fn bytes_at<const N: usize>(text: &[u8], start: usize) -> [u8; N] {
+pub fn bytes_at<const N: usize>(text: &[u8], start: usize) -> [u8; N] {
     let padding;
     *match text.get(start..start + N).and_then(<[u8]>::first_chunk) {
         Some(bytes) => bytes,

@@ -23,7 +23,7 @@ pub struct Extent {
 /// What a checker reads the source and reports errors through.
 pub struct Context<'a> {
     pub text: &'a str,
-    pub names: &'a Names<'a>,
+    pub names: &'a Names,
     pub problems: &'a mut Problems,
 }
 
@@ -45,8 +45,8 @@ impl<'a> Context<'a> {
     pub fn undeclared<Meaning>(&mut self, ident: Ident, scopes: &Scopes<Meaning>, help: Option<String>) {
         if self.problems.should_miss(ident.name) {
             let word = self.quote(ident.span);
-            let similar =
-                did_you_mean(word, scopes.names().map(|name| self.names.spelling(name)).chain(["true", "false"]));
+            let known: Vec<_> = scopes.names().map(|name| self.names.spelling(name)).collect();
+            let similar = did_you_mean(word, known.iter().map(String::as_str).chain(["true", "false"]));
             self.report(undeclared(word, ident.span).maybe_help(similar.or(help)));
             let is_called = self.text[ident.span.end as usize..].trim_start().starts_with('(');
             self.problems.note_missed(ident.name, is_called);
