@@ -8,23 +8,28 @@ use super::token::Kind;
 /// Gives the token that a text starts with. Of a word, a comment or quoted text it matches only the opening.
 pub type Automaton = fn(&str) -> Match;
 
+/// It fits in a register.
 #[derive(Clone, Copy)]
 pub struct Match {
     pub kind: Kind,
-    pub length: usize,
+    pub length: u32,
     /// Whether the automaton looked beyond the first byte to decide.
     pub looked_ahead: bool,
 }
 
-/// Runs the lexgen lexer `$lexer` on `$text`. It has to be expanded beside the lexer, whose runtime is private.
-macro_rules! first_match {
-    ($lexer:ident, $text:expr) => {{
-        let mut lexer = $lexer::new($text);
-        let (_, kind, length) = lexer.next().and_then(Result::ok).unwrap_or((0, Kind::Invalid, 0));
-        Match { kind, length, looked_ahead: lexer.0.examined > 1 }
-    }};
+/// Defines `first_match`, the [`Automaton`] of the lexgen lexer `$lexer`. It has to be expanded beside the lexer, whose
+/// runtime is private.
+macro_rules! define_first_match {
+    ($lexer:ident) => {
+        #[inline(never)]
+        fn first_match(text: &str) -> Match {
+            let mut lexer = $lexer::new(text);
+            let (_, kind, length) = lexer.next().and_then(Result::ok).unwrap_or((0, Kind::Invalid, 0));
+            Match { kind, length: length as u32, looked_ahead: lexer.0.examined > 1 }
+        }
+    };
 }
-pub(crate) use first_match;
+pub(crate) use define_first_match;
 
 // Sets of the bytes that can carry a token on, each as a bit.
 const ANY: u8 = 1;

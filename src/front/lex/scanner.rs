@@ -68,7 +68,7 @@ impl<'s> Scanner<'s> {
         self.tokens.clear();
         self.first_step.stop_at_braces(depth == Depth::Outline);
         while at < end {
-            at = self.scan_window(at, end).unwrap_or_else(|start| self.scan_token(start, depth));
+            at = self.scan_window(at, end).unwrap_or_else(|(start, found)| self.scan_token(start, found, depth));
             if self.tokens.is_full_of_words() {
                 self.tokens.name_words(self.text, &mut self.names);
             }
@@ -79,44 +79,44 @@ impl<'s> Scanner<'s> {
     }
 
     /// Takes the tokens of the window at `base` that lie before `limit`, and gives the place to go on from. The error
-    /// is the start of a token that may reach out of the window.
+    /// is the start of a token that may reach out of the window, and what the automaton makes of it.
     #[inline(always)]
-    fn scan_window(&mut self, base: usize, limit: usize) -> Result<usize, usize> {
-        let (text, automaton, first_step) = (self.text, self.lexicon.automaton, &self.first_step);
-        let window = Window::at(text.as_bytes(), base);
-        let Runs { mut starts, mut ends, length } = Runs::of(&window, limit - base);
-        let mut outcome = if length > 0 { Ok(base + length) } else { Err(base) };
-        self.tokens.extend(|| {
-            let start = NonZeroU64::new(starts)?.trailing_zeros() as usize;
-            let end = (ends | 1 << (WINDOW - 1)).trailing_zeros() as usize;
-            if let Some(kind) = first_step.decide(window.0[start], window.0[end]) {
-                (starts, ends) = (starts & (starts - 1), ends & ends.wrapping_sub(1));
-                return Some(Token::unnamed(kind, Span::new(base + start, base + end)));
+    fn scan_window(&mut self, base: usize, limit: usize) -> Result<usize, (usize, Match)> {
+        let window = Window::at(self.text.as_bytes(), base);
+        let mut runs = Runs::of(&window, limit - base);
+        let span = |start: usize, end: usize| Span::new(base + start, base + end);
+        loop {
+            self.tokens.extend(|| {
+                let (start, end) = runs.first()?;
+                let kind = self.first_step.decide(window.0[start], window.0[end])?;
+                runs.drop_first();
+                Some(Token::unnamed(kind, span(start, end)))
+            });
+            let start = match runs.first() {
+                Some((start, _)) => start,
+                None if runs.length > 0 => return Ok(base + runs.length),
+                None => 0,
+            };
+            let found = (self.lexicon.automaton)(&self.text[base + start..]);
+            let end = start + found.length as usize;
+            if !found.kind.is_matched_whole() || found.kind == Kind::LeftBrace || !runs.drop_before(end) {
+                return Err((base + start, found));
             }
-            let found = automaton(&text[base + start..]);
-            let end = start + found.length;
-            if !found.kind.is_sign() || found.kind == Kind::LeftBrace || end > length {
-                outcome = Err(base + start);
-                return None;
-            }
-            (starts, ends) = (starts & u64::MAX << end, ends & u64::MAX << end << 1);
-            Some(Token::unnamed(found.kind, Span::new(base + start, base + end)))
-        });
-        outcome
+            self.tokens.push(Token::unnamed(found.kind, span(start, end)));
+        }
     }
 
     /// Takes the token or the comment at `start`, whatever its length, and gives its end.
     #[inline(never)]
-    fn scan_token(&mut self, start: usize, depth: Depth) -> usize {
+    fn scan_token(&mut self, start: usize, Match { kind, length, .. }: Match, depth: Depth) -> usize {
         let text = self.text;
-        let Match { kind, length, .. } = (self.lexicon.automaton)(&text[start..]);
         let (kind, end) = match kind {
             Kind::Identifier | Kind::StructName => (kind, simd::word_end(text.as_bytes(), start)),
             Kind::LeftBrace if depth == Depth::Outline && self.is_before_body() => {
                 (Kind::Body, delimiters::body_end(text, start, self.lexicon))
             }
             _ if kind <= Kind::StringLiteral => return self.read_on(start, kind),
-            _ => (kind, start + length),
+            _ => (kind, start + length as usize),
         };
         self.tokens.push(Token::unnamed(kind, Span::new(start, end)));
         end
@@ -167,6 +167,8 @@ struct Runs {
     starts: u64,
     /// The byte after each.
     ends: u64,
+    /// The bytes that go on with a word.
+    continued: u64,
     /// How much of the window they cover. The rest may run on into the next.
     length: usize,
 }
@@ -176,11 +178,34 @@ impl Runs {
     fn of(window: &Window, limit: usize) -> Self {
         let (words, digits) = (window.bits(Chunk::word_bytes), window.bits(Chunk::digits));
         let length = limit.min(WINDOW - 1 - (words << 1).leading_ones() as usize);
-        let visible = !window.bits(|chunk| chunk.among(*b" \n\t\r")) & !(u64::MAX << length);
+        let visible = !window.bits(Chunk::blanks) & !(u64::MAX << length);
         let continued = words & words << 1;
         let starts = visible & !continued;
         // A carry runs from the start of each number to the end of its digits.
         let number_ends = digits.wrapping_add(digits & starts) & !digits;
-        Self { starts, ends: visible << 1 & !continued | number_ends, length }
+        Self { starts, ends: visible << 1 & !continued | number_ends, continued, length }
+    }
+
+    #[inline(always)]
+    fn first(&self) -> Option<(usize, usize)> {
+        let lowest = |bits| NonZeroU64::new(bits).map(|bits| bits.trailing_zeros() as usize);
+        Some((lowest(self.starts)?, lowest(self.ends)?))
+    }
+
+    #[inline(always)]
+    fn drop_first(&mut self) {
+        self.starts &= self.starts - 1;
+        self.ends &= self.ends - 1;
+    }
+
+    /// Goes on from `end`, unless that is beyond the runs or inside one. Tells whether it did.
+    #[inline(always)]
+    fn drop_before(&mut self, end: usize) -> bool {
+        let is_between = end <= self.length && self.continued >> end & 1 == 0;
+        if is_between {
+            self.starts &= u64::MAX << end;
+            self.ends &= u64::MAX << end << 1;
+        }
+        is_between
     }
 }

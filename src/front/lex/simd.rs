@@ -1,36 +1,42 @@
 //! Classifies many bytes of source at a time. A loop over bytes would mispredict at the end of every word and gap.
 
-use wide::u8x16;
+use wide::{CmpEq, CmpLt, i8x16};
 
 const CHUNK: usize = 16;
 pub const WINDOW: usize = 64;
 
 /// The bytes that one vector holds. Its tests give a bit for each.
 #[derive(Clone, Copy)]
-pub struct Chunk(u8x16);
+pub struct Chunk(i8x16);
 
 impl Chunk {
     #[inline(always)]
     fn at(text: &[u8], start: usize) -> Self {
-        Self(u8x16::new(bytes_at(text, start)))
+        Self(i8x16::new(bytes_at(text, start).map(|byte| byte as i8)))
     }
 
     #[inline(always)]
     pub fn among<const N: usize>(self, wanted: [u8; N]) -> u32 {
-        let found = wanted.into_iter().fold(u8x16::splat(0), |found, byte| found | self.0.cmp_eq(u8x16::splat(byte)));
+        let found = wanted.into_iter().fold(splat(0), |found, byte| found | self.0.cmp_eq(splat(byte)));
         found.move_mask() as u32
     }
 
     /// Letters, digits and underscores.
     #[inline(always)]
     pub fn word_bytes(self) -> u32 {
-        let letters = within(self.0 | u8x16::splat(b'a' - b'A'), b'a', b'z');
-        (letters | within(self.0, b'0', b'9') | self.0.cmp_eq(u8x16::splat(b'_'))).move_mask() as u32
+        let letters = within(self.0 | splat(b'a' - b'A'), b'a', b'z');
+        (letters | within(self.0, b'0', b'9') | self.0.cmp_eq(splat(b'_'))).move_mask() as u32
     }
 
     #[inline(always)]
     pub fn digits(self) -> u32 {
         within(self.0, b'0', b'9').move_mask() as u32
+    }
+
+    /// Spaces, tabs and line ends. The lexers know the rarer kinds of white space.
+    #[inline(always)]
+    pub fn blanks(self) -> u32 {
+        (within(self.0, b'\t', b'\n') | self.0.cmp_eq(splat(b' '))).move_mask() as u32
     }
 
     /// The printable ASCII that is no quote and no backslash.
@@ -79,9 +85,14 @@ fn run_end(text: &[u8], mut at: usize, test: impl Fn(Chunk) -> u32) -> usize {
 }
 
 #[inline(always)]
-fn within(bytes: u8x16, first: u8, last: u8) -> u8x16 {
-    let distance = bytes - u8x16::splat(first);
-    distance.min(u8x16::splat(last - first)).cmp_eq(distance)
+fn within(bytes: i8x16, first: u8, last: u8) -> i8x16 {
+    // SSE2 compares only signed bytes, so the range is moved down to start at the least of those.
+    (bytes - splat(first ^ 0x80)).cmp_lt(splat((last - first + 1) ^ 0x80))
+}
+
+#[inline(always)]
+fn splat(byte: u8) -> i8x16 {
+    i8x16::splat(byte as i8)
 }
 
 /// The bytes from `start` on, with zeros past the end of the text.

@@ -88,9 +88,10 @@ impl Kind {
         matches!(self, Self::StructName | Self::Identifier)
     }
 
+    /// Whether it is a sign or a number, of which the lexers match all.
     #[inline(always)]
-    pub fn is_sign(self) -> bool {
-        self >= Self::LeftParen
+    pub fn is_matched_whole(self) -> bool {
+        self >= Self::LeftParen || matches!(self, Self::IntLiteral | Self::LongLiteral)
     }
 
     pub fn is_keyword(self) -> bool {

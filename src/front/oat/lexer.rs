@@ -1,6 +1,6 @@
 //! The tokens of Oat. One automaton knows both versions, and each gives back what it lacks.
 
-use crate::front::lex::automaton::{Match, first_match};
+use crate::front::lex::automaton::{Match, define_first_match};
 use crate::front::lex::literal::Quoting;
 use crate::front::lex::scanner::Lexicon;
 use crate::front::lex::token::Kind::{self, *};
@@ -10,7 +10,7 @@ lexgen::lexer! {
 
     let digit = ['0'-'9'];
 
-    '\u{c}' = Blank,
+    ['\u{c}' '\r'] = Blank,
     ['a'-'z'] = Identifier,
     ['A'-'Z'] = StructName,
     "if?" = IfNonNull,
@@ -25,13 +25,15 @@ lexgen::lexer! {
     '<' = Less, "<=" = LessEqual, '>' = Greater, ">=" = GreaterEqual, "==" = Equal, "!=" = NotEqual,
 }
 
+define_first_match!(Automaton);
+
 fn match_2(text: &str) -> Match {
-    let found = first_match!(Automaton, text);
+    let found = first_match(text);
     if found.kind == LineComment { Match { kind: Invalid, ..found } } else { found }
 }
 
 fn match_1(text: &str) -> Match {
-    let found = first_match!(Automaton, text);
+    let found = first_match(text);
     let kind = match found.kind {
         IfNonNull => Identifier,
         Question | Dot => Invalid,

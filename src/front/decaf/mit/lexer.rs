@@ -1,6 +1,6 @@
 //! The tokens of MIT Decaf. One automaton knows both years, and each year gives back what it lacks.
 
-use crate::front::lex::automaton::{Match, first_match};
+use crate::front::lex::automaton::{Match, define_first_match};
 use crate::front::lex::literal::Quoting;
 use crate::front::lex::scanner::Lexicon;
 use crate::front::lex::token::Kind::{self, *};
@@ -11,7 +11,7 @@ lexgen::lexer! {
     let digit = ['0'-'9'];
     let number = $digit+ | "0x" ['0'-'9' 'a'-'f' 'A'-'F']+;
 
-    '\u{c}' = Blank,
+    ['\u{c}' '\r'] = Blank,
     ['a'-'z' 'A'-'Z' '_'] = Identifier,
     $number = IntLiteral,
     $number 'L' = LongLiteral,
@@ -25,13 +25,15 @@ lexgen::lexer! {
     "&&" = AndThen, "||" = OrElse,
 }
 
+define_first_match!(Automaton);
+
 fn match_2025(text: &str) -> Match {
-    let found = first_match!(Automaton, text);
+    let found = first_match(text);
     if matches!(found.kind, Question | Colon) { Match { kind: Invalid, ..found } } else { found }
 }
 
 fn match_2018(text: &str) -> Match {
-    let found = first_match!(Automaton, text);
+    let found = first_match(text);
     let kind = match found.kind {
         LongLiteral => IntLiteral,
         StarAssign => Star,

@@ -1,6 +1,6 @@
 //! The tokens of SFU Decaf.
 
-use crate::front::lex::automaton::{Match, first_match};
+use crate::front::lex::automaton::{Match, define_first_match};
 use crate::front::lex::delimiters;
 use crate::front::lex::literal::Quoting;
 use crate::front::lex::scanner::Lexicon;
@@ -12,7 +12,7 @@ lexgen::lexer! {
 
     let digit = ['0'-'9'];
 
-    ['\u{b}' '\u{c}'] = Blank,
+    ['\u{b}' '\u{c}' '\r'] = Blank,
     ['a'-'z' 'A'-'Z' '_'] = Identifier,
     $digit+ | '0' ['x' 'X'] ['0'-'9' 'a'-'f' 'A'-'F']+ = IntLiteral,
     "//" = LineComment, '\'' = CharLiteral, '"' = StringLiteral,
@@ -23,8 +23,10 @@ lexgen::lexer! {
     "&&" = AndThen, "||" = OrElse,
 }
 
+define_first_match!(Automaton);
+
 pub const LEXICON: Lexicon = Lexicon {
-    automaton: |text| first_match!(Automaton, text),
+    automaton: first_match,
     keywords: &[
         Bool, Break, Continue, Else, Extern, False, For, Func, If, Int, Null, Package, Return, String, True, Var, Void,
         While,
