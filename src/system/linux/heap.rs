@@ -17,6 +17,9 @@ const HEAP_BYTES: usize = 30 << 20;
 const FIRST_BYTES: usize = 160 << 10;
 /// The part of a heap that can be on huge pages, wherever it starts.
 const HUGE_BYTES: usize = HEAP_BYTES - HUGE_PAGE;
+/// The next block starts this far into a page. On AMD's Zen 3, `read` takes four times as long into a buffer that starts
+/// in the first line of one.
+const CACHE_LINE: usize = 64;
 const PAGE: usize = 4096;
 const HUGE_PAGE: usize = 2 << 20;
 
@@ -84,7 +87,7 @@ fn advise_free_range(bytes: usize, alignment: usize, advice: libc::c_int) -> usi
         let start = block.addr().next_multiple_of(alignment);
         // The advice must come first, since the allocator writes at the start of what is freed.
         advise(start, bytes, advice);
-        std::hint::black_box(libc::realloc(block, start - block.addr()));
+        std::hint::black_box(libc::realloc(block, start + CACHE_LINE - block.addr()));
         start
     }
 }
