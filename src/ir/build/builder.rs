@@ -283,7 +283,7 @@ impl Builder {
             match leaves.find(symbol) {
                 Some(Some(leaf)) if Inliner::has_room(&writer.function) => {
                     self.inlined_from = writer.function.insts.len();
-                    return inliner.inline(writer, leaf, arguments, result);
+                    return inliner.inline(writer, symbol, leaf, arguments, result);
                 }
                 Some(_) => {}
                 None => self.undecided_callees.push(symbol),

@@ -1,7 +1,10 @@
 //! Writes the body of a leaf in place of a call, as its caller is lowered.
 
+use std::ops::Range;
+
+use super::leaves::Leaf;
 use super::{Label, Writer};
-use crate::ir::{BlockId, Function, Inlined, Op, Type, Value};
+use crate::ir::{BlockId, Function, Inlined, Inst, Op, SymbolId, Type, Value};
 
 /// An instruction has 16 bits to say which inlined call it comes from.
 const MOST_CALLS: usize = 1 << 15;
@@ -25,23 +28,35 @@ impl Inliner {
     }
 
     /// Gives the result, which has type `ty`.
-    pub fn inline(&mut self, writer: &mut Writer, leaf: &Function, arguments: &[Value], ty: Type) -> Value {
+    pub fn inline(
+        &mut self,
+        writer: &mut Writer,
+        callee: SymbolId,
+        leaf: &Leaf,
+        arguments: &[Value],
+        ty: Type,
+    ) -> Value {
         let position = writer.position;
-        writer.function.inlined.push(Inlined { callee: leaf.symbol, position, origin: 0 });
+        writer.function.inlined.push(Inlined { callee, position, origin: 0 });
+        let insts = match leaf {
+            Leaf::Straight(insts) => insts,
+            Leaf::Branching(function) => &function.insts[..],
+        };
         self.values.clear();
-        self.values.extend(leaf.insts.iter().map(|inst| match inst.op {
+        self.values.extend(insts.iter().map(|inst| match inst.op {
             // A call with too few arguments has been reported.
             Op::Param => arguments.get(inst.number() as usize).copied().unwrap_or(Value::ZERO),
             op if op.is_floating() => writer.add(*inst),
             _ => Value::ZERO,
         }));
         writer.origin = writer.function.inlined.len() as u16;
-        let result = match &leaf.blocks[..] {
-            [only] if leaf.insts[only.last()].op == Op::Return => {
-                self.contents(writer, leaf, BlockId(0));
-                self.get(leaf.insts[only.last()].returned().unwrap_or(Value::ZERO))
+        let result = match leaf {
+            Leaf::Straight(_) => {
+                let last = insts.len() - 1;
+                self.copy(writer, insts, 0..last);
+                self.get(insts[last].returned().unwrap_or(Value::ZERO))
             }
-            _ => self.blocks(writer, leaf, ty),
+            Leaf::Branching(function) => self.blocks(writer, function, ty),
         };
         (writer.position, writer.origin) = (position, 0);
         result
@@ -51,11 +66,11 @@ impl Inliner {
         if value.is_inst() { self.values[value.index()] } else { value }
     }
 
-    /// Copies all of `block` but its phis and its terminator.
-    fn contents(&mut self, writer: &mut Writer, leaf: &Function, block: BlockId) {
-        for at in (leaf[block].start as usize..leaf[block].last()).filter(|&at| leaf.insts[at].op > Op::Phi) {
-            writer.position = leaf.insts[at].position;
-            self.values[at] = writer.add(leaf.insts[at].map_operands(|operand| self.get(operand)));
+    /// Copies all but the phis among some instructions of the leaf.
+    fn copy(&mut self, writer: &mut Writer, insts: &[Inst], positions: Range<usize>) {
+        for at in positions.filter(|&at| insts[at].op > Op::Phi) {
+            writer.position = insts[at].position;
+            self.values[at] = writer.add(insts[at].map_operands(|operand| self.get(operand)));
         }
     }
 
@@ -69,7 +84,7 @@ impl Inliner {
                 self.enter(writer, leaf, block);
             }
             if writer.is_reachable() {
-                self.contents(writer, leaf, block);
+                self.copy(writer, &leaf.insts, leaf[block].start as usize..leaf[block].last());
                 self.leave(writer, leaf, block, after);
             }
             if let Some(around) = leaf[block].in_loop.map(|id| leaf[id]).filter(|around| around.latch == block)

@@ -6,12 +6,27 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use crate::ir::{Function, Op, SymbolId};
+use crate::ir::{Function, Inst, Op, SymbolId};
 use crate::source::Span;
 
 /// The most bytes from a leaf's name to its closing brace, and the most instructions that it may come to.
 const MOST_BYTES: usize = 384;
 const MOST_INSTS: usize = 24;
+
+pub enum Leaf {
+    /// Most are one block that returns, and then its instructions are all that is worth copying.
+    Straight(Box<[Inst]>),
+    Branching(Box<Function>),
+}
+
+impl Leaf {
+    fn of(function: &Function) -> Self {
+        match &function.blocks[..] {
+            [only] if function.insts[only.last()].op == Op::Return => Self::Straight(function.insts[..].into()),
+            _ => Self::Branching(Box::new(function.clone())),
+        }
+    }
+}
 
 /// By symbol.
 pub struct Leaves(Vec<Verdict>);
@@ -19,7 +34,7 @@ pub struct Leaves(Vec<Verdict>);
 /// Neither is set until the function has been lowered.
 #[derive(Default)]
 struct Verdict {
-    leaf: OnceLock<Box<Function>>,
+    leaf: OnceLock<Leaf>,
     is_ruled_out: AtomicBool,
 }
 
@@ -34,9 +49,9 @@ impl Leaves {
     }
 
     /// `None` if it is not known yet whether `symbol` is a leaf.
-    pub fn find(&self, symbol: SymbolId) -> Option<Option<&Function>> {
+    pub fn find(&self, symbol: SymbolId) -> Option<Option<&Leaf>> {
         match self.0.get(symbol.index()).filter(|verdict| !verdict.is_ruled_out.load(Relaxed)) {
-            Some(verdict) => verdict.leaf.get().map(|leaf| Some(&**leaf)),
+            Some(verdict) => verdict.leaf.get().map(Some),
             None => Some(None),
         }
     }
@@ -53,7 +68,7 @@ impl Leaves {
             && function.insts.iter().all(|inst| inst.op != Op::Call)
             && function.insts.iter().filter(|inst| inst.op >= Op::Phi).count() <= MOST_INSTS;
         match is_leaf {
-            true => _ = self.0[function.symbol.index()].leaf.get_or_init(|| Box::new(function.clone())),
+            true => _ = self.0[function.symbol.index()].leaf.get_or_init(|| Leaf::of(function)),
             false => self.rule_out(function.symbol),
         }
     }
