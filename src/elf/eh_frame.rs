@@ -2,25 +2,26 @@
 
 use gimli::constants::{DW_EH_PE_datarel, DW_EH_PE_pcrel, DW_EH_PE_sdata4, DW_EH_PE_udata4};
 
-use super::image::{Image, Place, RelocationKind, Section, Target};
+use super::image::{Image, Section};
 use crate::x64::unwind::COMMON_ENTRY;
 
 /// Where an entry holds the address of its function, and where its instructions start.
 pub const ADDRESS_OFFSET: usize = 8;
 pub const RULES_OFFSET: usize = 17;
+const USUAL_ENTRY_BYTES: usize = 48;
 
 pub struct EhFrame {
     bytes: Vec<u8>,
     frames: Vec<(u64, u64)>,
 }
 
-impl Default for EhFrame {
-    fn default() -> Self {
-        Self { bytes: COMMON_ENTRY.into(), frames: Vec::new() }
-    }
-}
-
 impl EhFrame {
+    pub fn with_room(functions: usize) -> Self {
+        let mut bytes = Vec::with_capacity(COMMON_ENTRY.len() + USUAL_ENTRY_BYTES * functions);
+        bytes.extend(COMMON_ENTRY);
+        Self { bytes, frames: Vec::with_capacity(functions) }
+    }
+
     /// Describes the function at `offset` in the text.
     pub fn add(&mut self, offset: u64, size: u64, rules: &[u8]) {
         let (start, length) = (self.bytes.len(), (RULES_OFFSET + rules.len()).next_multiple_of(8));
@@ -35,11 +36,7 @@ impl EhFrame {
     }
 
     pub fn finish(self, image: &mut Image) {
-        let table = image.append(Section::EhFrame, self.bytes, 8);
-        for &(offset, entry) in &self.frames {
-            let function = Target::Place(Place { section: Section::Text, offset });
-            image.relocate(table.plus(entry + ADDRESS_OFFSET as u64), RelocationKind::Relative, function, 0);
-        }
+        image.append(Section::EhFrame, self.bytes, 8);
         image.frames = self.frames;
     }
 }

@@ -5,6 +5,7 @@ use std::ops::{Index, IndexMut};
 
 use object::elf::{self, SectionFlags, SectionType, SymbolBind};
 
+use super::eh_frame::ADDRESS_OFFSET;
 use crate::ir::SymbolId;
 use crate::x64::{self, Code};
 
@@ -190,24 +191,39 @@ impl<'a> Image<'a> {
         Target::Place(self.strings[self.strings.partition_point(|&(start, _)| start < position)].1)
     }
 
-    /// All relocations of `section`. Those of compiled code are many, and are made on the way.
-    pub fn relocations(&self, section: Section) -> impl Iterator<Item = Relocation> {
-        let runs = if section == Section::Text { &self.runs[..] } else { &[] };
-        let compiled = runs.iter().zip(&self.constants).flat_map(move |(&(start, code), constants)| {
-            code.references.iter().map(move |reference| Relocation {
-                offset: start + u64::from(reference.offset),
-                kind: RelocationKind::Relative,
-                target: match reference.target {
-                    x64::Target::Symbol(symbol) => self.target(symbol),
-                    x64::Target::Text(position) => self.string(position),
-                    x64::Target::Constant(number) => {
-                        Target::Place(constants.plus(u64::from(number) * size_of::<x64::VectorConstant>() as u64))
-                    }
-                },
-                addend: reference.addend.into(),
-            })
-        });
-        compiled.chain(self[section].relocations.iter().copied())
+    /// Visits all relocations of `section`. Those of code and of the unwind table are many, and are made on the way.
+    pub fn each_relocation<E>(
+        &self,
+        section: Section,
+        mut visit: impl FnMut(Relocation) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let kind = RelocationKind::Relative;
+        if section == Section::Text {
+            for (&(start, code), &constants) in self.runs.iter().zip(&self.constants) {
+                for reference in &code.references {
+                    let (offset, addend) = (start + u64::from(reference.offset), reference.addend.into());
+                    visit(Relocation { offset, kind, target: self.referred_to(reference.target, constants), addend })?;
+                }
+            }
+        } else if section == Section::EhFrame {
+            for &(offset, entry) in &self.frames {
+                let target = Target::Place(Place { section: Section::Text, offset });
+                visit(Relocation { offset: entry + ADDRESS_OFFSET as u64, kind, target, addend: 0 })?;
+            }
+        }
+        self[section].relocations.iter().copied().try_for_each(visit)
+    }
+
+    /// `constants` is where those of the run start.
+    #[inline]
+    fn referred_to(&self, target: x64::Target, constants: Place) -> Target {
+        match target {
+            x64::Target::Symbol(symbol) => self.target(symbol),
+            x64::Target::Text(position) => self.string(position),
+            x64::Target::Constant(number) => {
+                Target::Place(constants.plus(u64::from(number) * size_of::<x64::VectorConstant>() as u64))
+            }
+        }
     }
 }
 

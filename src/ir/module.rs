@@ -105,7 +105,8 @@ pub struct Data {
 #[derive(Clone, Debug)]
 pub enum Definition {
     Function(Linkage),
-    Data(Data),
+    /// Boxed, since most symbols are functions.
+    Data(Box<Data>),
     /// A read-only pointer to far data.
     Pointer(SymbolId),
     /// A function that the linker finds.
@@ -204,14 +205,14 @@ impl<'a> Module<'a> {
 
     pub fn declare_data(&mut self, name: &'a str, span: Span, cells: Vec<Cell>, ty: Option<DataType>) -> SymbolId {
         let data = Data { bytes: 8 * cells.len() as u64, cells, is_far: false, ty };
-        self.declare(name, span, Definition::Data(data))
+        self.declare(name, span, Definition::Data(Box::new(data)))
     }
 
     /// Declares zeroed data. If the flag is set it is far, and the symbol is that of a pointer to it.
     pub fn declare_zeroed(&mut self, name: &'a str, span: Span, bytes: u64, ty: DataType) -> (SymbolId, bool) {
         let is_far = bytes > 8 && self.near_bytes + bytes > Self::NEAR_BYTES;
-        let symbol =
-            self.declare(name, span, Definition::Data(Data { bytes, cells: Vec::new(), is_far, ty: Some(ty) }));
+        let data = Data { bytes, cells: Vec::new(), is_far, ty: Some(ty) };
+        let symbol = self.declare(name, span, Definition::Data(Box::new(data)));
         if is_far {
             return (self.declare("", span, Definition::Pointer(symbol)), true);
         }

@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use self::types::Types;
 use super::error::LinkError;
 use super::image::{Image, Place, Section, Target};
-use crate::ir::{Data, Definition, Module, SymbolId};
+use crate::ir::{Definition, Module, SymbolId};
 use crate::options::{Level, Options};
 use crate::source::{LineCursor, Source};
 use crate::x64::{FunctionDebug, LineRow};
@@ -112,7 +112,8 @@ impl Describer<'_> {
                 Definition::Pointer(far) => (far, true),
                 _ => (symbol, false),
             };
-            if let Definition::Data(Data { ty: Some(ty), .. }) = &module[symbol].definition
+            if let Definition::Data(data) = &module[symbol].definition
+                && let Some(ty) = &data.ty
                 && let Some(Target::Place(place)) = *target
             {
                 let mut address = Expression::new();

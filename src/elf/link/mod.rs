@@ -12,7 +12,7 @@ use super::dwarf;
 use super::eh_frame::EhFrame;
 use super::error::LinkError;
 use super::image::{Image, Place, RelocationKind, Section, Symbol, Target};
-use crate::ir::{Cell, Data, Definition, Linkage, Module, Strings, SymbolId};
+use crate::ir::{Cell, Definition, Linkage, Module, Strings, SymbolId};
 use crate::options::{self, Options};
 use crate::source::Source;
 use crate::x64::{self, Code};
@@ -32,7 +32,7 @@ pub fn link<'a>(
     let mut image = Image::default();
     (image.file_name, image.targets) = (source.name, vec![None; module.symbols.len()]);
     image.locals.reserve(module.symbols.len());
-    let mut linker = Linker { image, eh_frame: EhFrame::default(), module };
+    let mut linker = Linker { image, eh_frame: EhFrame::with_room(module.symbols.len()), module };
     linker.place_strings(&module.strings);
     runs.for_each(|code| linker.place_code(code));
     linker.image.strings.sort_by_key(|&(position, _)| position);
@@ -86,20 +86,15 @@ impl<'a> Linker<'a> {
 
     fn place_data(&mut self) {
         for id in self.module.symbol_ids() {
-            let (place, size) = match &self.module[id].definition {
-                Definition::Data(Data { is_far: true, .. }) => continue,
-                Definition::Data(Data { bytes, cells, .. }) if cells.is_empty() => {
-                    // A large array starts a cache line.
-                    (self.image.reserve(Section::Zeroed, *bytes, (*bytes).clamp(4, 64).next_power_of_two()), *bytes)
-                }
-                Definition::Data(Data { bytes, cells, .. }) => {
-                    let word =
-                        |cell: &Cell| if let Cell::Integer(integer) = cell { integer.to_le_bytes() } else { [0; 8] };
-                    (self.image.append(Section::Data, cells.iter().flat_map(word).collect::<Vec<_>>(), 8), *bytes)
-                }
-                _ => continue,
+            let Definition::Data(data) = &self.module[id].definition else { continue };
+            let word = |cell: &Cell| if let Cell::Integer(integer) = cell { integer.to_le_bytes() } else { [0; 8] };
+            let place = match &data.cells[..] {
+                _ if data.is_far => continue,
+                // A large array starts a cache line.
+                [] => self.image.reserve(Section::Zeroed, data.bytes, data.bytes.clamp(4, 64).next_power_of_two()),
+                cells => self.image.append(Section::Data, cells.iter().flat_map(word).collect::<Vec<_>>(), 8),
             };
-            self.define(id, place, size);
+            self.define(id, place, data.bytes);
         }
     }
 
@@ -137,9 +132,9 @@ impl<'a> Linker<'a> {
 
     fn relocate_data(&mut self) {
         for id in self.module.symbol_ids() {
-            let Definition::Data(Data { cells, .. }) = &self.module[id].definition else { continue };
+            let Definition::Data(data) = &self.module[id].definition else { continue };
             let Some(Target::Place(start)) = self.image.targets[id.index()] else { continue };
-            for (cell, offset) in cells.iter().zip((0..).step_by(8)) {
+            for (cell, offset) in data.cells.iter().zip((0..).step_by(8)) {
                 let target = match *cell {
                     Cell::Address(symbol) => self.image.target(symbol),
                     Cell::Text(position) => self.image.string(position),

@@ -1,7 +1,7 @@
 //! What the runtime does before a program's own code runs.
 
 use crate::elf::image::{Image, Place, Section, Target};
-use crate::ir::{Data, Definition, Module};
+use crate::ir::{Definition, Module};
 use crate::source::Source;
 
 const MAP_FAR_ARRAYS: &str = "decafc_map_far_arrays";
@@ -30,10 +30,10 @@ pub fn list_far_arrays(module: &Module, source: &Source, image: &mut Image) -> O
     let (mut first, mut lines) = (None, source.cursor());
     for id in module.symbol_ids() {
         if let Definition::Pointer(far) = module[id].definition
-            && let Definition::Data(Data { bytes, .. }) = module[far].definition
+            && let Definition::Data(data) = &module[far].definition
         {
             let at = lines.position(module[far].span.start);
-            let row = [0, bytes, u64::from(at.column) << 32 | u64::from(at.line)].map(u64::to_le_bytes).concat();
+            let row = [0, data.bytes, u64::from(at.column) << 32 | u64::from(at.line)].map(u64::to_le_bytes).concat();
             let place = image.append(Section::Data, row, 8);
             image.targets[id.index()] = Some(Target::Place(place));
             first.get_or_insert(place);

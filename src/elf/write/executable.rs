@@ -166,7 +166,7 @@ fn relocate(file: &mut File, image: &Image, additions: &Additions, import_count:
         .map(|symbol| symbol.place.map_or_else(|| imports.next(), |_| None).unwrap_or(0))
         .collect();
     for section in Section::ALL {
-        for Relocation { offset, kind, target, addend } in image.relocations(section) {
+        image.each_relocation(section, |Relocation { offset, kind, target, addend }| {
             let address = match (image.place(target), kind) {
                 (Ok(place), _) => file.address(place),
                 (Err(external), RelocationKind::RelativeToSlot) => slots + import_numbers[external] * SLOT_BYTES,
@@ -183,7 +183,8 @@ fn relocate(file: &mut File, image: &Image, additions: &Additions, import_count:
                 };
                 encoder().relocation(&mut for_loader, true, &pointer);
             }
-        }
+            Ok(())
+        })?;
     }
     file.fill(additions.jumps, &jump_code);
     file.fill(additions.relocations, &for_loader);

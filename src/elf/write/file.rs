@@ -180,14 +180,17 @@ impl<'a> File<'a> {
     /// Appends the symbol table, after all sections of the image.
     pub fn symbol_table(&mut self) -> SymbolTable {
         let mut names = StringTable::new();
+        names.0.reserve(self.image.locals.iter().map(|symbol| symbol.name.len() + 1).sum::<usize>() + (1 << 10));
         let leading = self.leading_symbols(&mut names);
         let first_external = (leading.len() + self.image.locals.len()) as u32;
         let template = encoder().symtab_section_header(self.headers.len() as u32 + 1, first_external);
-        let count = u64::from(first_external) + self.image.externals.len() as u64;
-        let mut table = Vec::with_capacity((count * encoder().sym_size()) as usize);
-        let own = self.image.locals.iter().chain(&self.image.externals).map(|symbol| self.symbol(symbol, &mut names));
-        leading.into_iter().chain(own).for_each(|entry| _ = encoder().symbol(&mut table, &entry));
-        let index = self.section(".symtab", template, |bytes| bytes.extend_from_slice(&table));
+        let start = self.align(template.sh_addralign);
+        leading.iter().for_each(|entry| _ = encoder().symbol(&mut self.bytes, entry));
+        for symbol in self.image.locals.iter().chain(&self.image.externals) {
+            let entry = self.symbol(symbol, &mut names);
+            encoder().symbol(&mut self.bytes, &entry);
+        }
+        let index = self.close_section(".symtab", template, start);
         self.section(".strtab", encoder().strtab_section_header(), |bytes| bytes.extend_from_slice(&names.0));
 
         let mut last = 1;

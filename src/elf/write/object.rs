@@ -24,11 +24,10 @@ pub fn write(image: &Image) -> Result<Vec<u8>, LinkError> {
 /// Completes the references that stay inside `section`, and lists the others for the linker.
 fn relocate(file: &mut File, image: &Image, section: Section, symbols: &SymbolTable) -> Result<(), LinkError> {
     let start = file.align(8);
-    for Relocation { offset, kind, target, addend } in image.relocations(section) {
+    image.each_relocation(section, |Relocation { offset, kind, target, addend }| {
         let (r_sym, r_addend) = match target {
             Target::Place(place) if place.section == section && kind == RelocationKind::Relative => {
-                file.apply(Place { section, offset }, kind, place.offset.wrapping_add_signed(addend))?;
-                continue;
+                return file.apply(Place { section, offset }, kind, place.offset.wrapping_add_signed(addend));
             }
             Target::Place(place) => (symbols.of_section[place.section as usize], place.offset as i64 + addend),
             Target::External(index) => (symbols.first_external + index, addend),
@@ -41,7 +40,8 @@ fn relocate(file: &mut File, image: &Image, section: Section, symbols: &SymbolTa
             (RelocationKind::Absolute64, _) => elf::R_X86_64_64,
         };
         encoder().relocation(&mut file.bytes, true, &Rel { r_offset: offset, r_sym, r_type, r_addend });
-    }
+        Ok(())
+    })?;
     if let Some(sh_info) = file.index(section).filter(|_| file.bytes.len() as u64 > start) {
         let template = SectionHeader {
             sh_flags: elf::SHF_INFO_LINK,

@@ -43,7 +43,7 @@ impl Additions {
                 }
                 Addition::Zeros(bytes) => {
                     let data = Data { bytes, cells: Vec::new(), is_far: false, ty: None };
-                    module.declare("", Span::default(), Definition::Data(data))
+                    module.declare("", Span::default(), Definition::Data(Box::new(data)))
                 }
             };
         }
