@@ -1,5 +1,7 @@
 //! Byte offsets to lines and columns.
 
+use wide::{CmpEq, i8x32};
+
 use super::{Position, Source};
 
 pub struct LineIndex {
@@ -12,7 +14,16 @@ pub struct LineIndex {
 impl LineIndex {
     pub fn new(text: &str) -> Self {
         let mut starts = vec![0];
-        starts.extend(memchr::memchr_iter(b'\n', text.as_bytes()).map(|newline| newline as u32 + 1));
+        // Lines are too short for a search of its own for each to pay.
+        let (chunks, rest) = text.as_bytes().as_chunks();
+        let last = std::array::from_fn(|index| rest.get(index).copied().unwrap_or(0));
+        for (chunk, start) in chunks.iter().chain([&last]).zip((0..).step_by(last.len())) {
+            let mut ends = i8x32::new(chunk.map(|byte| byte as i8)).cmp_eq(i8x32::splat(b'\n' as i8)).move_mask();
+            while ends != 0 {
+                starts.push(start + ends.trailing_zeros() + 1);
+                ends &= ends.wrapping_sub(1);
+            }
+        }
         starts.push(text.len() as u32 + 1);
         let continuations = match text.is_ascii() {
             true => Vec::new(),
