@@ -132,9 +132,10 @@ pub struct Strings {
 }
 
 impl Strings {
-    pub fn add(&mut self, position: u32, contents: impl Iterator<Item = u8>) {
+    /// `write` appends the contents.
+    pub fn add(&mut self, position: u32, write: impl FnOnce(&mut Vec<u8>)) {
         self.starts.push((position, self.bytes.len() as u32));
-        self.bytes.extend(contents);
+        write(&mut self.bytes);
         self.bytes.push(0);
     }
 

@@ -90,17 +90,34 @@ fn unescaped(letter: u8) -> u8 {
 }
 
 /// The bytes of a string or character literal, given with its quotes.
-pub fn bytes(literal: &(impl AsRef<[u8]> + ?Sized)) -> impl Iterator<Item = u8> {
-    let mut rest = &literal.as_ref()[1..literal.as_ref().len() - 1];
-    std::iter::from_fn(move || {
-        let (byte, length) = match *rest {
-            [] => return None,
-            [b'\\', letter, ..] => decimal_escape(&rest[1..]).map_or((unescaped(letter), 2), |byte| (byte as u8, 4)),
-            [byte, ..] => (byte, 1),
-        };
-        rest = &rest[length..];
-        Some(byte)
-    })
+pub fn bytes(literal: &str) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    append_bytes(literal.as_bytes(), &mut bytes);
+    bytes
+}
+
+pub fn append_bytes(literal: &[u8], bytes: &mut Vec<u8>) {
+    let mut rest = &literal[1..literal.len() - 1];
+    while let Some(backslash) = memchr::memchr(b'\\', rest).filter(|at| at + 1 < rest.len()) {
+        let (byte, length) = escaped(&rest[backslash + 1..]);
+        bytes.extend_from_slice(&rest[..backslash]);
+        bytes.push(byte);
+        rest = &rest[backslash + 1 + length..];
+    }
+    bytes.extend_from_slice(rest);
+}
+
+/// The value of a character literal, given with its quotes.
+pub fn character(literal: &str) -> u8 {
+    match literal.as_bytes() {
+        [_, b'\\', rest @ ..] => escaped(rest).0,
+        bytes => bytes[1],
+    }
+}
+
+/// The byte that the escape after a backslash stands for, and its length.
+fn escaped(rest: &[u8]) -> (u8, usize) {
+    decimal_escape(rest).map_or((unescaped(rest[0]), 1), |byte| (byte as u8, 3))
 }
 
 /// The value of the literal at `span`, if it is decimal and has at most eight digits. They are read at once, as lanes

@@ -26,7 +26,7 @@ pub fn fail_unless(
 
 /// Stops the program with `message`, which takes the place of a string literal at the current position.
 pub fn fail_with(builder: &mut Builder, message: &str) {
-    let text = builder.string(builder.position, message.bytes());
+    let text = builder.string(builder.position, |bytes| bytes.extend(message.bytes()));
     builder.leave(Inst { trap: Trap::Described, ..Inst::unary(Op::Fail, Type::I64, text) });
 }
 

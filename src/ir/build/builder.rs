@@ -242,8 +242,9 @@ impl Builder {
         }
     }
 
-    pub fn string(&mut self, position: u32, contents: impl Iterator<Item = u8>) -> Value {
-        self.strings.add(position, contents);
+    /// `write` appends the contents.
+    pub fn string(&mut self, position: u32, write: impl FnOnce(&mut Vec<u8>)) -> Value {
+        self.strings.add(position, write);
         self.numbered(Op::Text, Type::I64, position)
     }
 

@@ -51,7 +51,7 @@ pub fn literal(expr: &Expr, rules: &Rules, context: &mut Context) -> (Type, i64)
         ExprKind::Number { digits, ty, is_negative } => {
             (ty, number(digits, ty, is_negative, rules, context).unwrap_or(1))
         }
-        ExprKind::Character(span) => (Type::Int, literal::bytes(context.quote(span)).next().map_or(0, i64::from)),
+        ExprKind::Character(span) => (Type::Int, literal::character(context.quote(span)).into()),
         ExprKind::Boolean(truth) => (Type::Bool, truth.into()),
         _ => (Type::Unknown, 0),
     }
@@ -138,7 +138,8 @@ impl Checker<'_, '_> {
     }
 
     fn string(&mut self, span: Span) -> Typed {
-        Typed { ty: Type::String, value: self.builder.string(span.start, literal::bytes(self.context.quote(span))) }
+        let quoted = self.context.quote(span).as_bytes();
+        Typed { ty: Type::String, value: self.builder.string(span.start, |bytes| literal::append_bytes(quoted, bytes)) }
     }
 
     fn length(&mut self, ident: Ident) -> Typed {

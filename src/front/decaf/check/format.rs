@@ -158,7 +158,7 @@ impl<'a> Formats<'a> {
         let &(_, family, before) = FUNCTIONS.iter().find(|function| function.0 == name)?;
         let (format, arguments) = call.arguments.get(before..)?.split_first()?;
         let ExprKind::String = format.kind else { return None };
-        let contents = String::from_utf8(literal::bytes(&self.text[format.span.range()]).collect()).ok()?;
+        let contents = String::from_utf8(literal::bytes(&self.text[format.span.range()])).ok()?;
         let conversions = conversions(&contents, family)?;
         for (Conversion { text, wanted }, expr) in conversions.iter().zip(arguments) {
             let argument = Argument::of(expr, named);

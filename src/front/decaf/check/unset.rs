@@ -81,7 +81,7 @@ impl Checker<'_, '_> {
         };
         let spelling = self.context.quote(name);
         fail_unless(self.builder, Test::nonzero(WORD, is_set), (Trap::Unset, ir::Type::I64), |builder| {
-            [builder.string(name.start, spelling.bytes()), builder.convert(Op::SignExtend, index)]
+            [builder.string(name.start, |bytes| bytes.extend(spelling.bytes())), builder.convert(Op::SignExtend, index)]
         });
         self.read(ty, place).value
     }

@@ -247,7 +247,7 @@ impl Printer<'_> {
             ExprKind::Number { digits, .. } => self.number("NumberExpr", digits),
             ExprKind::Character(span) => {
                 self.node("NumberExpr", |printer| {
-                    literal::bytes(&printer.text[span.range()]).for_each(|byte| printer.atom(byte))
+                    literal::bytes(&printer.text[span.range()]).into_iter().for_each(|byte| printer.atom(byte))
                 });
             }
             ExprKind::Boolean(truth) => {

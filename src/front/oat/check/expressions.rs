@@ -41,7 +41,8 @@ impl Checker<'_, '_> {
             ExprKind::Boolean(truth) => (Type::BOOL, Value::small(truth.into())),
             ExprKind::Integer(digits) => (Type::INT, self.builder.constant(self.typing.integer(digits))),
             ExprKind::String(span) => {
-                (Type::STRING, self.builder.string(span.start, literal::bytes(&self.typing.string_literal(span))))
+                let quoted = self.typing.string_literal(span);
+                (Type::STRING, self.builder.string(span.start, |bytes| literal::append_bytes(&quoted, bytes)))
             }
             ExprKind::Variable(ident) => match self.typing.scopes.find(ident.name).map(|entry| entry.meaning) {
                 Some(Meaning::Function { ty, symbol, .. }) => {

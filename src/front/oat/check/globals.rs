@@ -181,7 +181,9 @@ impl<'s> Declarer<'_, '_, 's> {
             ExprKind::Boolean(truth) => (Type::BOOL, Cell::Integer(truth.into())),
             ExprKind::Null(reference) => (self.typing.null_type(reference), Cell::Integer(0)),
             ExprKind::String(span) => {
-                self.module.strings.add(span.start, literal::bytes(&self.typing.string_literal(span)));
+                self.module
+                    .strings
+                    .add(span.start, |bytes| literal::append_bytes(&self.typing.string_literal(span), bytes));
                 (Type::STRING, Cell::Text(span.start))
             }
             ExprKind::Variable(ident) => self.earlier_value(ident),
