@@ -95,17 +95,23 @@ pub struct Block<'t> {
     pub span: Span,
 }
 
+/// Each variant is one pointer, so that a statement is passed in registers.
 #[derive(Clone, Copy)]
 pub enum Statement<'t> {
     Assign(&'t Assignment<'t>),
     Call(&'t Call<'t>),
     If(&'t If<'t>),
     Loop(&'t Loop<'t>),
-    /// These three have the span of their keyword.
-    Return(Span, Option<&'t Expr<'t>>),
-    Break(Span),
-    Continue(Span),
+    Return(&'t Return<'t>),
+    /// These two have the span of their keyword.
+    Break(&'t Span),
+    Continue(&'t Span),
     Block(&'t Block<'t>),
+}
+
+pub struct Return<'t> {
+    pub keyword: Span,
+    pub value: Option<&'t Expr<'t>>,
 }
 
 #[derive(Clone, Copy)]

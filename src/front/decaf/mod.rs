@@ -67,6 +67,6 @@ impl Grammar for Dialect {
 
     #[inline]
     fn is_at_item(parser: &Parser) -> bool {
-        parser.token.kind.is_keyword() && (parser.grammar.syntax.is_at_method)(parser)
+        !parser.is_at_usual_statement() && (parser.grammar.syntax.is_at_method)(parser)
     }
 }

@@ -8,7 +8,7 @@ impl<G: Grammar> Parser<'_, '_, G> {
     /// `"{" {entry} "}"`. Gives the span of it all.
     #[inline]
     pub fn braced(&mut self, mut entry: impl FnMut(&mut Self)) -> Parsed<Span> {
-        let (start, open) = (self.position(), self.token.span);
+        let open = self.token;
         if !self.eat(Kind::LeftBrace) {
             self.missing_opening_brace()?;
         }
@@ -18,12 +18,12 @@ impl<G: Grammar> Parser<'_, '_, G> {
                     if parser.skip_nested_item() {
                         continue;
                     }
-                    parser.missing_closing_brace(start);
+                    parser.missing_closing_brace(parser.position_of(open));
                     break;
                 }
                 entry(parser);
             }
-            Ok(parser.since(open))
+            Ok(parser.since(open.span))
         })
     }
 

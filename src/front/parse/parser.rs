@@ -173,6 +173,16 @@ impl<'r, 't, G: Grammar> Parser<'r, 't, G> {
         self.tokens.len() - self.rest.len() - 1
     }
 
+    /// The index of `token`, which must be one of this parser's.
+    pub(super) fn position_of(&self, token: &Token) -> usize {
+        self.tokens.partition_point(|earlier| std::ptr::from_ref(earlier) < token)
+    }
+
+    /// How many bodies the scanner has left for later.
+    pub fn skipped_bodies(&self) -> usize {
+        self.upcoming().filter(|&kind| kind == Kind::Body).count()
+    }
+
     pub(super) fn seek(&mut self, position: usize) {
         (self.token, self.rest) = (&self.tokens[position], self.tokens[position + 1..].iter());
     }
@@ -290,17 +300,30 @@ impl<'r, 't, G: Grammar> Parser<'r, 't, G> {
 
     /// The operators that bind more tightly than `floor`, of which the next token is one.
     fn links(&mut self, first: &'t G::Expr<'t>, floor: u8) -> Parsed<&'t G::Expr<'t>> {
-        let (mut links, mut power) = (self.vec_for(6), self.power());
+        let (link, mut power) = self.link(self.power())?;
+        // Most chains have one link.
+        if power <= floor {
+            return Ok(self.arena.alloc(G::chain(first, std::slice::from_ref(self.arena.alloc(link)))));
+        }
+        let mut links = self.vec_for(6);
+        links.push(link);
         while power > floor {
-            let operator = self.advance();
-            let (mut operand, mut next_power) = (G::operand(self)?, self.power());
-            if next_power > power {
-                (operand, next_power) = (self.links(operand, power)?, self.power());
-            }
-            links.push(Link { operator: operator.kind, position: operator.span.start, operand });
-            power = next_power;
+            let link;
+            (link, power) = self.link(power)?;
+            links.push(link);
         }
         Ok(self.arena.alloc(G::chain(first, links.into_bump_slice())))
+    }
+
+    /// The next token, which is an operator of this `power`, and its operand. Also gives the power of what follows.
+    #[inline(always)]
+    fn link(&mut self, power: u8) -> Parsed<(Link<'t, G::Expr<'t>>, u8)> {
+        let operator = self.advance();
+        let (mut operand, mut next_power) = (G::operand(self)?, self.power());
+        if next_power > power {
+            (operand, next_power) = (self.links(operand, power)?, self.power());
+        }
+        Ok((Link { operator: operator.kind, position: operator.span.start, operand }, next_power))
     }
 
     pub fn note_assignment(&mut self, name: Name) {

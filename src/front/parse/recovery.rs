@@ -22,16 +22,16 @@ impl<G: Grammar> Parser<'_, '_, G> {
     /// Runs the rule of a statement or a declaration, and skips the rest of it if that fails.
     #[inline]
     pub fn recovering<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Option<T> {
-        let start = self.position();
-        rule(self).map_err(|Stop| self.skip_from(start)).ok()
+        let first = self.token;
+        rule(self).map_err(|Stop| self.skip_from(self.position_of(first))).ok()
     }
 
     /// Runs the rule of all that precedes the body of an `if` or a loop. If that fails but the body is plain to see,
     /// gives `None` with the body next, so that it is still checked.
     #[inline]
     pub fn header<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<Option<T>> {
-        let start = self.position();
-        rule(self).map(Some).or_else(|Stop| self.skip_header(start).map(|()| None))
+        let first = self.token;
+        rule(self).map(Some).or_else(|Stop| self.skip_header(self.position_of(first)).map(|()| None))
     }
 
     #[cold]

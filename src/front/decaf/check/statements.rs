@@ -41,9 +41,9 @@ impl Checker<'_, '_> {
             }
             Statement::If(conditional) => self.if_statement(conditional),
             Statement::Loop(repetition) => self.loop_statement(repetition),
-            Statement::Return(keyword, value) => self.return_statement(*keyword, *value),
-            Statement::Break(keyword) => self.leave_iteration(*keyword, |targets| targets.exit),
-            Statement::Continue(keyword) => self.leave_iteration(*keyword, |targets| targets.next),
+            Statement::Return(exit) => self.return_statement(exit.keyword, exit.value),
+            Statement::Break(keyword) => self.leave_iteration(**keyword, |targets| targets.exit),
+            Statement::Continue(keyword) => self.leave_iteration(**keyword, |targets| targets.next),
             Statement::Block(block) => self.block(block),
         }
     }

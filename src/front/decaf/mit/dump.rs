@@ -54,7 +54,7 @@ fn statement(tree: &mut Tree, statement: &Statement) {
             repetition.step.iter().for_each(|step| header(tree, step));
             block(tree, repetition.body);
         }),
-        Statement::Return(_, value) => tree.line("return", |tree| expressions(tree, value.as_slice())),
+        Statement::Return(exit) => tree.line("return", |tree| expressions(tree, exit.value.as_slice())),
         Statement::Break(_) => tree.line("break", |_| {}),
         Statement::Continue(_) => tree.line("continue", |_| {}),
         Statement::Block(inner) => block(tree, inner),

@@ -11,7 +11,7 @@ use crate::source::Problem;
 
 /// `program = {import} {variables} {method}`
 pub fn program<'t>(parser: &mut Parser<'_, 't>) -> Program<'t> {
-    let (mut imports, mut fields, mut methods) = (parser.vec(), parser.vec(), parser.vec());
+    let (mut imports, mut fields, mut methods) = (parser.vec(), parser.vec(), parser.vec_for(parser.skipped_bodies()));
     while !parser.is_at(Kind::End) {
         let start = parser.token.span;
         if parser.is_at(Kind::Import) {

@@ -1,7 +1,7 @@
 //! The grammar of Decaf statements.
 
 use crate::front::decaf::Parser;
-use crate::front::decaf::ast::{Assignment, Block, Expr, ExprKind, If, Location, Loop, Statement};
+use crate::front::decaf::ast::{Assignment, Block, Expr, ExprKind, If, Location, Loop, Return, Statement};
 use crate::front::lex::token::{Ident, Kind, Token};
 use crate::front::parse::parser::{Assigned, Parsed, STATEMENTS_EXPECTED, Stop};
 use crate::source::Problem;
@@ -19,8 +19,8 @@ impl<'t> Parser<'_, 't> {
         let (mut variables, mut statements) = (self.vec(), self.vec_for(STATEMENTS_EXPECTED));
         let mut first_statement = None;
         let span = self.braced(|parser| {
-            let (syntax, start) = (&parser.grammar.syntax, parser.token.span);
-            if parser.is_at(Kind::Identifier) || !(syntax.is_at_variables)(parser) {
+            let (syntax, start) = (&parser.grammar.syntax, parser.token);
+            if parser.is_at_usual_statement() || !(syntax.is_at_variables)(parser) {
                 if let Some(statement) = parser.recovering(Self::statement) {
                     statements.push(statement);
                     first_statement.get_or_insert(start);
@@ -28,9 +28,11 @@ impl<'t> Parser<'_, 't> {
                 return;
             }
             if let Some(statement) = first_statement {
-                let problem = Problem::new(start, "a declaration cannot follow a statement");
+                let problem = Problem::new(start.span, "a declaration cannot follow a statement");
                 parser.report(
-                    problem.related(statement, "the block's first statement").help("move it to the top of the block"),
+                    problem
+                        .related(statement.span, "the block's first statement")
+                        .help("move it to the top of the block"),
                 );
             }
             variables.reserve(STATEMENTS_EXPECTED);
@@ -43,15 +45,23 @@ impl<'t> Parser<'_, 't> {
         }))
     }
 
+    /// If so, a dialect need not be asked whether a declaration is next.
+    #[inline(always)]
+    pub fn is_at_usual_statement(&self) -> bool {
+        matches!(self.token.kind, Kind::Identifier | Kind::If | Kind::For | Kind::While | Kind::Return)
+    }
+
     /// `statement = if | loop | block | (assignment | call | "return" result | "break" | "continue") ";"`
     fn statement(&mut self) -> Parsed<Statement<'t>> {
         let syntax = &self.grammar.syntax;
         let statement = match self.token.kind {
             Kind::Identifier if self.peek(1) == Kind::LeftParen => Statement::Call(self.call()?),
             Kind::Identifier => Statement::Assign(self.assignment()?),
-            Kind::Return => Statement::Return(self.advance().span, (syntax.result)(self)?),
-            Kind::Break => Statement::Break(self.advance().span),
-            Kind::Continue => Statement::Continue(self.advance().span),
+            Kind::Return => Statement::Return(
+                self.arena.alloc(Return { keyword: self.advance().span, value: (syntax.result)(self)? }),
+            ),
+            Kind::Break => Statement::Break(self.arena.alloc(self.advance().span)),
+            Kind::Continue => Statement::Continue(self.arena.alloc(self.advance().span)),
             Kind::If => return self.if_statement(),
             Kind::While | Kind::For => return self.loop_statement(),
             Kind::LeftBrace if syntax.has_block_statements => return self.block().map(Statement::Block),

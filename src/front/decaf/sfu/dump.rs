@@ -3,7 +3,7 @@
 use std::fmt::{Display, Write};
 
 use crate::front::decaf::ast::{
-    Assignment, Block, Call, Declaration, Expr, ExprKind, Import, Method, Parameter, Program, Statement, Type,
+    Assignment, Block, Call, Declaration, Expr, ExprKind, Import, Method, Parameter, Program, Return, Statement, Type,
 };
 use crate::front::lex::literal;
 use crate::front::lex::token::{Kind, Token};
@@ -207,7 +207,7 @@ impl Printer<'_> {
                     printer.block(repetition.body);
                 })
             }
-            Statement::Return(_, value) => self.node("ReturnStmt", |printer| {
+            Statement::Return(Return { value, .. }) => self.node("ReturnStmt", |printer| {
                 printer.list(value.as_slice(), |printer, value| printer.expression(value))
             }),
             Statement::Break(_) => self.atom("BreakStmt"),

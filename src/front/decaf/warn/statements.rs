@@ -3,7 +3,7 @@
 use std::mem::{replace, take};
 
 use super::walker::Walker;
-use crate::front::decaf::ast::{Assignment, Block, If, Loop, Statement};
+use crate::front::decaf::ast::{Assignment, Block, If, Loop, Return, Statement};
 use crate::front::lex::token::Kind;
 use crate::front::warn::reach::Reach;
 use crate::source::Span;
@@ -17,7 +17,8 @@ fn head(statement: &Statement) -> Span {
         Statement::Loop(repetition) => {
             repetition.start.first().map_or(repetition.condition.span, |start| start.location.ident.span)
         }
-        Statement::Return(keyword, _) | Statement::Break(keyword) | Statement::Continue(keyword) => *keyword,
+        Statement::Return(exit) => exit.keyword,
+        Statement::Break(keyword) | Statement::Continue(keyword) => **keyword,
         Statement::Block(block) => Span { end: block.span.start + 1, ..block.span },
     }
 }
@@ -40,15 +41,15 @@ impl Walker<'_> {
             Statement::If(conditional) => self.if_statement(conditional),
             Statement::Loop(repetition) => self.loop_statement(repetition),
             Statement::Block(block) => self.block(block),
-            Statement::Return(keyword, value) => {
+            Statement::Return(&Return { keyword, value }) => {
                 value.inspect(|value| _ = self.expression(value));
                 self.reach.stop(Reach::Left(keyword));
             }
-            Statement::Break(keyword) => {
+            Statement::Break(&keyword) => {
                 self.can_break |= self.reach.is_live();
                 self.reach.stop(Reach::Left(keyword));
             }
-            Statement::Continue(keyword) => {
+            Statement::Continue(&keyword) => {
                 self.can_continue |= self.reach.is_live();
                 self.reach.stop(Reach::Left(keyword));
             }
