@@ -10,13 +10,21 @@ pub struct Entry<Meaning> {
     shadowed: u32,
 }
 
-#[derive(Clone)]
 pub struct Scopes<Meaning> {
     /// By name, an index into `entries`, or one that is out of range.
     visible: Vec<u32>,
     entries: Vec<Entry<Meaning>>,
     /// Where the innermost scope starts in `entries`.
     innermost: usize,
+}
+
+/// A thread's copy has room for the names inside functions.
+impl<Meaning: Clone> Clone for Scopes<Meaning> {
+    fn clone(&self) -> Self {
+        let mut entries = Vec::with_capacity(self.entries.len() + 64);
+        entries.extend_from_slice(&self.entries);
+        Self { visible: self.visible.clone(), entries, ..*self }
+    }
 }
 
 /// What closing a scope goes back to.
@@ -41,12 +49,22 @@ impl<Meaning> Scopes<Meaning> {
         self.innermost = outer.0;
     }
 
+    pub fn reserve(&mut self, entries: usize) {
+        self.entries.reserve(entries);
+    }
+
+    #[inline(always)]
     pub fn declare(&mut self, ident: Ident, meaning: Meaning) {
         if self.visible.len() <= ident.name.index() {
-            self.visible.resize(ident.name.index() + 1, Self::UNDECLARED);
+            self.make_room_for(ident.name);
         }
         let shadowed = std::mem::replace(&mut self.visible[ident.name.index()], self.entries.len() as u32);
         self.entries.push(Entry { ident, meaning, shadowed });
+    }
+
+    #[cold]
+    fn make_room_for(&mut self, name: Name) {
+        self.visible.resize((name.index() + 1).next_multiple_of(256), Self::UNDECLARED);
     }
 
     #[inline]

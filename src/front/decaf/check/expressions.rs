@@ -70,10 +70,10 @@ impl Checker<'_, '_> {
     /// As [`Self::expression`], for the busiest places. Most operands are local variables or small numbers.
     #[inline(always)]
     pub fn operand(&mut self, expr: &Expr) -> Typed {
-        if let ExprKind::Variable(ident) = expr.kind {
-            return match self.tables.scopes.find(ident.name).map(|entry| &entry.meaning) {
-                Some(&Meaning::Local { ty, variable }) => Typed { ty, value: self.builder.read(variable) },
-                _ => self.global(ident),
+        if let ExprKind::Variable(ident) = &expr.kind {
+            return match self.local(ident.name) {
+                Some((ty, variable)) => Typed { ty, value: self.builder.read(variable) },
+                None => self.global(ident),
             };
         }
         if let ExprKind::Number { digits, ty, is_negative: false } = expr.kind
@@ -81,7 +81,7 @@ impl Checker<'_, '_> {
         {
             return Typed { ty, value: Value::small(number) };
         }
-        match expr.kind {
+        match &expr.kind {
             ExprKind::Chain(first, links @ [.., last]) if !is_short_circuit(last) => self.chain(first, links),
             ExprKind::Element(ident, index) => self.read_element(ident, index),
             _ => self.compound(expr),
@@ -123,18 +123,19 @@ impl Checker<'_, '_> {
     }
 
     #[inline(never)]
-    fn global(&mut self, ident: Ident) -> Typed {
+    fn global(&mut self, &ident: &Ident) -> Typed {
         self.location(Location { ident, index: None })
     }
 
     #[inline(never)]
-    fn read_element(&mut self, ident: Ident, index: &Expr) -> Typed {
+    fn read_element(&mut self, &ident: &Ident, index: &Expr) -> Typed {
         self.location(Location { ident, index: Some(index) })
     }
 
     #[inline(always)]
     fn location(&mut self, location: Location) -> Typed {
-        self.place(location).map_or(Typed::UNKNOWN, |(ty, place)| self.read(ty, place))
+        let Some((ty, place)) = self.place(location) else { return Typed::UNKNOWN };
+        self.read(ty, place)
     }
 
     fn string(&mut self, span: Span) -> Typed {

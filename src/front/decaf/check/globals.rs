@@ -37,10 +37,12 @@ pub fn declare<'s>(
         globals: Globals { dialect, tree, checks, checked_operations, formats, main: None, scopes: Scopes::new() },
         global_bytes: 0,
     };
-    declarer.module.symbols.reserve(tree.imports.len() + tree.fields.len() + tree.methods.len());
+    let count = tree.imports.len() + tree.fields.len() + tree.methods.len();
+    declarer.module.symbols.reserve(count);
+    declarer.globals.scopes.reserve(count);
     (0..tree.imports.len()).for_each(|index| declarer.import(index));
     tree.fields.iter().for_each(|field| declarer.field(field));
-    let functions = (0..tree.methods.len()).map(|index| declarer.method(index)).collect();
+    let functions = declarer.methods();
 
     match declarer.globals.scopes.find(main_name).map(|entry| entry.meaning) {
         Some(Meaning::Method { index, symbol }) => declarer.entry_point(&tree.methods[index as usize], symbol),
@@ -134,13 +136,20 @@ impl<'s> Declarer<'_, 's> {
         );
     }
 
-    fn method(&mut self, index: usize) -> Extent {
-        let ast::Method { ident, result, body_span, .. } = self.globals.tree.methods[index];
-        let symbol = self.module.declare(self.name(ident), ident.span, Definition::Function(Linkage::Private));
-        if result != Type::Unknown {
-            self.bind(ident, Meaning::Method { index: index as u32, symbol });
+    fn methods(&mut self) -> Vec<Extent> {
+        let methods = self.globals.tree.methods;
+        let declare = |&ast::Method { ident, body_span, .. }| {
+            let symbol = self.module.declare(self.name(ident), ident.span, Definition::Function(Linkage::Private));
+            Extent { symbol, name: ident.span, body: body_span }
+        };
+        // The names have left the cache, and in a short loop the waits for them overlap.
+        let extents: Vec<_> = methods.iter().map(declare).collect();
+        for (index, (method, &Extent { symbol, .. })) in (0..).zip(methods.iter().zip(&extents)) {
+            if method.result != Type::Unknown {
+                self.bind(method.ident, Meaning::Method { index, symbol });
+            }
         }
-        Extent { symbol, name: ident.span, body: body_span }
+        extents
     }
 
     fn entry_point(&mut self, main: &ast::Method, symbol: SymbolId) {

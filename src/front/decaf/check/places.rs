@@ -8,6 +8,7 @@ use crate::front::Context;
 use crate::front::decaf::ast::{Declaration, Expr, ExprKind, Location, Type};
 use crate::front::explain::problems::redeclared;
 use crate::front::lex::literal;
+use crate::front::lex::names::Name;
 use crate::front::lex::token::Ident;
 use crate::ir::{self, Helper, Memory, Op, Region, Safety, Value, Variable};
 use crate::source::{Problem, Span};
@@ -37,14 +38,18 @@ pub fn array_length(digits: Span, rules: &Rules, context: &mut Context) -> u64 {
 }
 
 impl Checker<'_, '_> {
+    #[inline(always)]
     pub fn bind(&mut self, ident: Ident, meaning: Meaning) {
         match self.tables.scopes.find_in_innermost(ident.name) {
-            Some(earlier) => {
-                self.context.report(redeclared(self.context.quote(ident.span), ident.span, earlier.ident.span));
-                self.tables.scopes.declare(earlier.ident, Meaning::Ambiguous);
-            }
+            Some(earlier) => self.redeclare(ident, earlier.ident),
             None => self.tables.scopes.declare(ident, meaning),
         }
+    }
+
+    #[cold]
+    fn redeclare(&mut self, ident: Ident, earlier: Ident) {
+        self.context.report(redeclared(self.context.quote(ident.span), ident.span, earlier.span));
+        self.tables.scopes.declare(earlier, Meaning::Ambiguous);
     }
 
     pub fn declare_scalar(&mut self, ident: Ident, ty: Type, initial: Value, scope: Span, is_parameter: bool) {
@@ -156,6 +161,15 @@ impl Checker<'_, '_> {
         match index {
             None => self.scalar(ident),
             Some(index) => self.element(ident, index),
+        }
+    }
+
+    /// The type and the variable of a plain local, which is what most names are.
+    #[inline(always)]
+    pub fn local(&self, name: Name) -> Option<(Type, Variable)> {
+        match self.tables.scopes.find(name)?.meaning {
+            Meaning::Local { ty, variable } => Some((ty, variable)),
+            _ => None,
         }
     }
 

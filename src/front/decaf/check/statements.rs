@@ -2,6 +2,7 @@
 
 use super::checker::{Checker, LoopTargets, Typed, mismatch};
 use super::environment::Meaning;
+use super::places::Place;
 use crate::front::decaf::ast::{Assignment, Block, Expr, If, Loop, Statement, Type};
 use crate::front::lex::token::{Ident, Kind};
 use crate::front::lower::control_flow::Flow;
@@ -50,12 +51,30 @@ impl Checker<'_, '_> {
 
     /// Gives the type of the location.
     fn assignment(&mut self, assignment: &Assignment) -> Type {
-        let Assignment { location, operator, operator_span, value } = assignment;
+        let location = &assignment.location;
         self.builder.position = location.ident.span.start;
-        let place = self.place(*location);
-        let right = value.map(|value| (self.operand(value), value.span));
-        let Some((ty, place)) = place else { return Type::Unknown };
-        let (right, right_span) = right.unwrap_or((Typed { ty, value: Value::ONE }, *operator_span));
+        match self.local(location.ident.name).filter(|_| location.index.is_none()) {
+            Some((ty, variable)) => self.assign(assignment, ty, Place::Local(variable)),
+            None => self.assignment_to_memory(assignment),
+        }
+    }
+
+    #[inline(never)]
+    fn assignment_to_memory(&mut self, assignment: &Assignment) -> Type {
+        let Some((ty, place)) = self.place(assignment.location) else {
+            assignment.value.inspect(|value| _ = self.expression(value));
+            return Type::Unknown;
+        };
+        self.assign(assignment, ty, place)
+    }
+
+    #[inline(always)]
+    fn assign(&mut self, assignment: &Assignment, ty: Type, place: Place) -> Type {
+        let Assignment { location, operator, operator_span, value } = assignment;
+        let right = match value {
+            Some(value) => self.operand(value),
+            None => Typed { ty, value: Value::ONE },
+        };
 
         // In the order of the tokens, after `=`.
         static OPERATORS: [Kind; 7] =
@@ -66,7 +85,7 @@ impl Checker<'_, '_> {
             return Type::Unknown;
         }
         if Self::is_mismatch(ty, right.ty) {
-            self.wrong_value(location.ident, ty, right.ty, right_span);
+            self.wrong_value(location.ident, ty, right.ty, value.map_or(*operator_span, |value| value.span));
         }
         let result = match arithmetic {
             Some(arithmetic) => {
@@ -152,18 +171,17 @@ impl Checker<'_, '_> {
         self.builder.position = keyword.start;
         let (method, expected) = (self.method.ident.span, self.method.result);
         let result = value.map(|value| (self.expression(value), value.span));
-        let name = self.context.quote(method);
+        let name = || self.context.quote(method);
         let problem = match result {
             _ if expected == Type::Unknown => None,
             Some((Typed { ty: Type::Unknown, .. }, _)) => None,
             Some((_, span)) if expected == Type::Void => {
-                Some(Problem::new(span, format!("`{name}` is `void`, and cannot return a value")))
+                Some(Problem::new(span, format!("`{}` is `void`, and cannot return a value", name())))
             }
-            Some((found, span)) => {
-                (found.ty != expected).then(|| mismatch(span, &format!("the result of `{name}`"), expected, found.ty))
-            }
+            Some((found, span)) => (found.ty != expected)
+                .then(|| mismatch(span, &format!("the result of `{}`", name()), expected, found.ty)),
             None if expected == Type::Void || self.rules.has_default_results => None,
-            None => Some(Problem::new(keyword, format!("`{name}` must return a value of type {expected}"))),
+            None => Some(Problem::new(keyword, format!("`{}` must return a value of type {expected}", name()))),
         };
         if let Some(problem) = problem {
             self.context.report(problem.related(method, "declared here"));
