@@ -51,6 +51,8 @@ pub(super) const NEVER: u32 = u32::MAX;
 pub struct Node {
     pub assignment: Assignment,
     pub home: Home,
+    /// The next instruction that is neither deleted nor floating, or the end of the block. A quarter are one or the other.
+    pub successor: u32,
     /// The last position at which the value is needed, or 0 if it never is.
     pub(super) end: u32,
     /// The earliest use that the backward sweep has met, and then the earliest that the scan has not passed.

@@ -157,8 +157,10 @@ impl Liveness {
     fn block<S: Select>(&mut self, insts: &mut [Inst], nodes: &mut [Node], selector: &mut S, context: &Context) {
         let (nodes, block_start) = (&mut nodes[..insts.len()], context.block.start as usize);
         let loop_start = context.around.map_or(0, |around| around.start as usize);
+        let mut successor = context.block.end;
         for at in (block_start..insts.len().min(context.block.end as usize)).rev() {
             let (op, node) = (insts[at].op, &mut nodes[at]);
+            node.successor = successor;
             if node.end != 0 {
                 if node.end >= self.next_loop || op < Op::Param && !context.loops.is_empty() {
                     // A floating value counts as made before every loop.
@@ -174,6 +176,7 @@ impl Liveness {
                 }
                 continue;
             }
+            successor = if op < Op::Param { successor } else { at as u32 };
             let demand = selector.select(&mut Sweep { insts, nodes, at, block_start, loop_start });
             nodes[at].demand = demand;
             if !demand.clobbers.is_empty() {

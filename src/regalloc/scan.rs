@@ -126,24 +126,26 @@ impl<'a> Scan<'a> {
         self.allocation.used = self.paid_for;
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn instructions(&mut self, block: &Block) {
-        let (body, last) = (block.body as usize, block.last());
-        for (at, inst) in (body..).zip(&self.function.insts[body..=last]) {
+        let (insts, last, mut next) = (&self.function.insts[..block.end as usize], block.last(), block.body as usize);
+        while let Some(inst) = insts.get(next) {
+            let (at, Node { demand, successor, .. }) = (next, self.nodes[next]);
+            next = successor as usize;
             if inst.op <= Op::Phi {
                 continue;
             }
-            let demand = self.nodes[at].demand;
             if !demand.clobbers.is_empty() || inst.op == Op::Select || inst.op == Op::Allocate {
                 self.unusual_instruction(at, inst);
                 continue;
             }
             let dying = self.read_operands(at, inst, demand);
             // A terminator frees no register, since its edges may still need what it reads.
-            if at < last {
-                self.state.busy = self.state.busy - dying.all;
-                self.define(at, if inst.op.is_commutative() { dying.all } else { dying.first });
+            if at == last {
+                break;
             }
+            self.state.busy = self.state.busy - dying.all;
+            self.define(at, if inst.op.is_commutative() { dying.all } else { dying.first });
         }
         self.pass_listed_uses(last);
     }

@@ -192,8 +192,9 @@ impl Emitter<'_, '_> {
         let due = |edits: &[(u32, Move)]| if is_detailed { 0 } else { edits.first().map_or(u32::MAX, |edit| edit.0) };
         let mut plain_until = due(edits) as usize;
         let (insts, nodes) = (&self.function.insts[..positions.end], &self.allocation.nodes[..positions.end]);
-        for at in positions {
-            let (inst, node) = (&insts[at], &nodes[at]);
+        let mut following = positions.start;
+        while let Some((inst, node)) = insts.get(following).zip(nodes.get(following)) {
+            let at = std::mem::replace(&mut following, node.successor as usize);
             if inst.op < Op::Param {
                 continue;
             }
