@@ -95,8 +95,8 @@ pub struct Allocation {
 pub(super) struct BlockMoves {
     /// The bounds of a range of `Allocation::edits`.
     pub edits: [u32; 2],
-    /// The bounds of two ranges of `Allocation::edge_moves`, one after the other.
-    pub edges: [u32; 3],
+    /// By edge, the bounds of a range of `Allocation::edge_moves`.
+    pub edges: [[u32; 2]; 2],
     /// By edge of a branch that has any moves, the registers whose contents matter there.
     pub needed: [RegSet; 2],
 }
@@ -124,8 +124,8 @@ impl Allocation {
     /// The moves to make, in order, when `block` leaves by its edge number `side`.
     #[inline]
     pub fn edge_moves(&self, block: BlockId, side: usize) -> &[Move] {
-        let bounds = &self.blocks[block.index()].edges;
-        &self.edge_moves[bounds[side] as usize..bounds[side + 1] as usize]
+        let [start, end] = self.blocks[block.index()].edges[side];
+        &self.edge_moves[start as usize..end as usize]
     }
 
     /// Whether the moves of one edge of a branch write nothing that the other edge needs, and none of `read`.

@@ -71,7 +71,7 @@ fn moves_in_the_wrong_order_are_caught() {
         verdict(|allocation| allocation
             .blocks
             .iter()
-            .for_each(|block| allocation.edge_moves[block.edges[0] as usize..block.edges[1] as usize].reverse()))
+            .for_each(|block| allocation.edge_moves[block.edges[0][0] as usize..block.edges[0][1] as usize].reverse()))
         .is_err()
     );
 }

@@ -1,7 +1,7 @@
 //! Finds the moves that turn the state at the end of a block into the state at the start of its successor.
 
 use super::scan::Scan;
-use super::state::State;
+use super::state::{BlockStates, State};
 use super::{Location, Move, RegSet};
 use crate::ir::{Block, BlockId, Value};
 
@@ -10,22 +10,30 @@ impl Scan<'_> {
     pub(super) fn resolve_edges(&mut self) {
         let (function, states) = (self.function, std::mem::take(&mut self.states));
         for (id, block) in (0..).map(BlockId).zip(&function.blocks) {
-            let mut bounds = [self.allocation.edge_moves.len() as u32; 3];
-            for (side, edge) in block.edges().iter().enumerate() {
-                // A block with one way in and no phis starts as that way ends.
-                let target = &function[edge.to];
-                if target.predecessors.len() > 1 || target.has_phis() {
-                    self.resolve(&states[id.index()].exit, &states[edge.to.index()].entry, target, edge.slot as usize);
+            // A block with one way in and no phis starts as that way ends.
+            if block.predecessors.len() <= 1 && !block.has_phis() {
+                continue;
+            }
+            for (slot, &from) in function.predecessors(id).iter().enumerate() {
+                let first = self.allocation.edge_moves.len();
+                self.resolve(&states[from.index()].exit, &states[id.index()].entry, block, slot);
+                if self.allocation.edge_moves.len() > first {
+                    self.note_moves(from, id, first, states);
                 }
-                bounds[1 + side % 2] = self.allocation.edge_moves.len() as u32;
             }
-            self.allocation.blocks[id.index()].edges = bounds;
-            if block.edge_count == 2 && bounds[2] > bounds[0] {
-                let needed = |side: usize| {
-                    needed_before(self.allocation.edge_moves(id, side), states[block.edges[side].to.index()].entry.busy)
-                };
-                self.allocation.blocks[id.index()].needed = [needed(0), needed(1)];
-            }
+        }
+    }
+
+    /// Gives the edge the moves from `first` on.
+    fn note_moves(&mut self, from: BlockId, to: BlockId, first: usize, states: &[BlockStates]) {
+        let (block, allocation) = (&self.function[from], &mut *self.allocation);
+        let side = usize::from(block.edges[0].to != to);
+        allocation.blocks[from.index()].edges[side] = [first as u32, allocation.edge_moves.len() as u32];
+        if block.edge_count == 2 {
+            let needed = |side: usize| {
+                needed_before(allocation.edge_moves(from, side), states[block.edges[side].to.index()].entry.busy)
+            };
+            allocation.blocks[from.index()].needed = [needed(0), needed(1)];
         }
     }
 
