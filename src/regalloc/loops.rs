@@ -2,8 +2,8 @@
 
 use super::choices::BEYOND_LOOP;
 use super::scan::Scan;
-use super::{Reg, RegSet};
-use crate::ir::{Loop, Value};
+use super::{Demand, Reg, RegSet};
+use crate::ir::{Inst, Loop, Value};
 
 impl Scan<'_> {
     /// Gives registers to a loop's phis, and then to the values from outside that it reads most.
@@ -51,14 +51,19 @@ impl Scan<'_> {
     /// Lists the values from outside that an innermost loop reads, with how often, the most read first.
     fn find_invariants(&self, around: &Loop, reads: &mut Vec<(Value, u32)>) {
         let (function, start) = (self.function, around.start as usize);
+        let is_outside = |value: Value| {
+            let index = value.index_or(function.insts.len() - 1);
+            (index < start) | function.insts[index].op.is_floating()
+        };
+        let from_outside = |inst: &Inst| {
+            inst.operands().into_iter().rev().fold(0, |bits, value| bits << 1 | u8::from(is_outside(value)))
+        };
         // Blocks that end the function run once.
         for block in function.blocks[around.blocks()].iter().filter(|block| block.edge_count != 0) {
             let positions = block.body as usize..block.end as usize;
             for (inst, node) in function.insts[positions.clone()].iter().zip(&self.nodes[positions]) {
-                for value in node.demand.operands().map(|operand| inst.operands()[operand]) {
-                    if value.index() >= start && !function.is_floating(value) {
-                        continue;
-                    }
+                let outside = Demand { operands: node.demand.operands & from_outside(inst), ..node.demand };
+                for value in outside.operands().map(|operand| inst.operands()[operand]) {
                     let has_room = reads.len() < 2 * Reg::COUNT;
                     match reads.iter_mut().find(|(known, _)| *known == value) {
                         Some((_, count)) => *count += 1,
