@@ -43,11 +43,11 @@ pub fn print_graphs(functions: &[Function], module: &Module, source: &Source) ->
 
 fn label(printer: &Printer, id: BlockId, source: &Source) -> String {
     const END: &str = "<br align=\"left\"/>";
-    let (mut label, mut cursor, mut shown) = (format!("<b>{}</b>{END}", printer.heading(id)), source.cursor(), 0);
+    let (mut label, mut shown) = (format!("<b>{}</b>{END}", printer.heading(id)), 0);
     for (inst, text) in printer.instructions(id) {
         // These only join blocks, and stand for no statement.
         let is_glue = matches!(inst.op, Op::Phi | Op::Jump) || inst.position == 0;
-        let line = cursor.position(inst.position).line;
+        let line = source.position(inst.position).line;
         if !is_glue && std::mem::replace(&mut shown, line) != line {
             _ = write!(label, "<font color=\"blue3\">{line}: {}</font>{END}", escaped(&shortened(source.line(line))));
         }

@@ -82,10 +82,9 @@ impl Diagnostics {
         let truncated = problems.len() > MAX_ERRORS;
         problems.truncate(MAX_ERRORS);
 
-        let mut cursor = source.cursor();
-        let mut label = |span, text| {
+        let label = |span, text| {
             let span = source.whole_characters(span);
-            Label { start: cursor.position(span.start), end: cursor.position(span.end), text, span }
+            Label { start: source.position(span.start), end: source.position(span.end), text, span }
         };
         let resolve = |problem: Problem| Diagnostic {
             severity,

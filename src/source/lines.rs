@@ -1,40 +1,64 @@
 //! Byte offsets to lines and columns.
+//!
+//! The index has a bit for each byte of the text, and running totals, so a lookup takes no search.
 
-use wide::{CmpEq, i8x32};
+use wide::{CmpEq, i8x16};
 
-use super::{Position, Source};
+use super::Position;
+
+const STRETCH: usize = u64::BITS as usize;
+
+/// What is known of [`STRETCH`] bytes of the text.
+#[derive(Clone, Copy, Default)]
+struct Stretch {
+    /// A bit for each line end.
+    ends: u64,
+    /// How many lines end before it.
+    lines_before: u32,
+    /// Where the line of its first byte starts.
+    line_start: u32,
+}
 
 pub struct LineIndex {
-    /// Where each line starts, and then one past the end of the text.
-    starts: Vec<u32>,
+    /// The last one holds the end of the text.
+    stretches: Vec<Stretch>,
     /// The bytes that continue a character and so take no column. A table keeps very long lines cheap.
     continuations: Vec<u32>,
 }
 
 impl LineIndex {
     pub fn new(text: &str) -> Self {
-        let mut starts = vec![0];
-        // Lines are too short for a search of its own for each to pay.
-        let (chunks, rest) = text.as_bytes().as_chunks();
+        let (whole, rest) = text.as_bytes().as_chunks::<STRETCH>();
         let last = std::array::from_fn(|index| rest.get(index).copied().unwrap_or(0));
-        for (chunk, start) in chunks.iter().chain([&last]).zip((0..).step_by(last.len())) {
-            let mut ends = i8x32::new(chunk.map(|byte| byte as i8)).cmp_eq(i8x32::splat(b'\n' as i8)).move_mask();
-            while ends != 0 {
-                starts.push(start + ends.trailing_zeros() + 1);
-                ends &= ends.wrapping_sub(1);
-            }
+        let (mut stretches, mut next) = (Vec::with_capacity(whole.len() + 1), Stretch::default());
+        for (number, bytes) in whole.iter().chain([&last]).enumerate() {
+            let stretch = Stretch { ends: line_ends(bytes), ..next };
+            (next.lines_before, next.line_start) = stretch.line_after(stretch.ends, number);
+            stretches.push(stretch);
         }
-        starts.push(text.len() as u32 + 1);
         let continuations = match text.is_ascii() {
             true => Vec::new(),
             false => (0..text.len() as u32).filter(|&offset| !text.is_char_boundary(offset as usize)).collect(),
         };
-        Self { starts, continuations }
+        Self { stretches, continuations }
     }
 
-    /// The bytes of a line, without its end.
-    pub fn range(&self, number: u32) -> std::ops::Range<usize> {
-        self.starts[number as usize - 1] as usize..self.starts[number as usize] as usize - 1
+    pub fn position(&self, offset: u32) -> Position {
+        let (number, within) = (offset as usize / STRETCH, offset as usize % STRETCH);
+        let stretch = self.stretches[number];
+        let (lines_before, start) = stretch.line_after(stretch.ends & !(u64::MAX << within), number);
+        Position { line: lines_before + 1, column: self.characters_before(offset) - self.characters_before(start) + 1 }
+    }
+
+    /// Where a line starts. The first has number 1.
+    pub fn start(&self, line: u32) -> usize {
+        let Some(number) = self.stretches.partition_point(|stretch| stretch.lines_before < line - 1).checked_sub(1)
+        else {
+            return 0;
+        };
+        let Stretch { ends, lines_before, .. } = self.stretches[number];
+        let from_its_start = (lines_before + 2..line).fold(ends, |ends, _| ends & (ends - 1));
+        number * STRETCH + from_its_start.trailing_zeros() as usize + 1
     }
 
     fn characters_before(&self, offset: u32) -> u32 {
@@ -42,27 +66,33 @@ impl LineIndex {
     }
 }
 
-/// Looks positions up, fastest when each is close after the last.
-pub struct LineCursor<'a> {
-    source: &'a Source<'a>,
-    line: usize,
+impl Stretch {
+    /// How many lines are over after `passed`, the first few line ends of stretch `number`, and where the next starts.
+    fn line_after(self, passed: u64, number: usize) -> (u32, u32) {
+        let start = passed.checked_ilog2().map_or(self.line_start, |last| (number * STRETCH) as u32 + last + 1);
+        (self.lines_before + passed.count_ones(), start)
+    }
 }
 
-impl<'a> LineCursor<'a> {
-    const NEARBY_LINES: usize = 8;
+fn line_ends(bytes: &[u8; STRETCH]) -> u64 {
+    let ends = |part: &[u8; 16]| i8x16::new(part.map(|byte| byte as i8)).cmp_eq(i8x16::splat(b'\n' as i8)).move_mask();
+    bytes.as_chunks().0.iter().rev().fold(0, |all, part| all << 16 | u64::from(ends(part) as u16))
+}
 
-    pub fn new(source: &'a Source<'a>) -> Self {
-        Self { source, line: 0 }
-    }
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-    pub fn position(&mut self, offset: u32) -> Position {
-        let index = self.source.lines();
-        let mut nearby = index.starts[self.line..].iter().take(Self::NEARBY_LINES);
-        self.line = match nearby.position(|&start| start > offset) {
-            Some(lines_ahead @ 1..) => self.line + lines_ahead - 1,
-            _ => index.starts.partition_point(|&start| start <= offset) - 1,
-        };
-        let column = index.characters_before(offset) - index.characters_before(index.starts[self.line]);
-        Position { line: self.line as u32 + 1, column: column + 1 }
+    #[test]
+    fn every_place_agrees_with_a_count_of_characters() {
+        for length in [0, 1, 20, 62, 63, 64, 65, 200] {
+            let text = format!("{0}\n\n{0}é\n{1}é{0}", "a".repeat(length), "\n".repeat(length));
+            let (index, mut line, mut column) = (LineIndex::new(&text), 1, 1);
+            for (offset, character) in text.char_indices().chain([(text.len(), ' ')]) {
+                assert_eq!(index.position(offset as u32), Position { line, column }, "{length}, {offset}");
+                assert_eq!(index.start(line), text[..offset].rfind('\n').map_or(0, |end| end + 1));
+                (line, column) = if character == '\n' { (line + 1, 1) } else { (line, column + 1) };
+            }
+        }
     }
 }

@@ -11,7 +11,6 @@ use std::sync::OnceLock;
 
 pub(crate) use decode::Encoding;
 pub use diagnostic::{Diagnostic, Diagnostics, Label, Position, Severity};
-pub(crate) use lines::LineCursor;
 pub(crate) use problem::{MAX_ERRORS, Problem};
 pub(crate) use render::printable;
 
@@ -60,13 +59,13 @@ impl<'a> Source<'a> {
         Self { name, text: Cow::Borrowed(""), encoding: Encoding::Unicode, lines: OnceLock::new() }
     }
 
-    pub fn cursor(&self) -> LineCursor<'_> {
-        LineCursor::new(self)
+    pub fn position(&self, offset: u32) -> Position {
+        self.lines().position(offset)
     }
 
     /// The text of a line, whose number starts at 1.
     pub fn line(&self, number: u32) -> &str {
-        &self.text[self.lines().range(number)]
+        self.text[self.lines().start(number)..].split('\n').next().unwrap_or_default()
     }
 
     /// Widens `span` so that it splits no character. After a syntax error, the byte that should have been a closing

@@ -40,24 +40,25 @@ impl Settings {
 
 /// Compiles functions one after another, reusing its buffers.
 pub struct Backend<'a> {
+    source: &'a Source<'a>,
     settings: Settings,
     uses: UseCounts,
     allocator: Allocator,
     general: Allocation,
-    scratch: emit::Scratch<'a>,
+    scratch: emit::Scratch,
 }
 
 impl<'a> Backend<'a> {
     pub fn new(source: &'a Source<'a>, settings: Settings) -> Self {
-        let (uses, allocator, general) = Default::default();
-        Self { settings, uses, allocator, general, scratch: emit::Scratch::new(source) }
+        let (uses, allocator, general, scratch) = Default::default();
+        Self { source, settings, uses, allocator, general, scratch }
     }
 
     /// Appends the machine code of `function`, which is rewritten on the way, to `code`.
     pub fn compile(&mut self, function: &mut Function, code: &mut Code, timings: &mut Timings) {
         let vectors = self.choose_registers(function);
         timings.lap(Stage::Allocate);
-        emit::emit(function, &self.general, vectors.as_deref(), self.settings, &mut self.scratch, code);
+        emit::emit(self.source, function, &self.general, vectors.as_deref(), self.settings, &mut self.scratch, code);
         timings.lap(Stage::Encode);
     }
 

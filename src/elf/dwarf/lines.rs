@@ -5,7 +5,7 @@ use gimli::write::{FileId, LineProgram, LineString};
 
 use super::{ENCODING, Placed, sections, string_bytes};
 use crate::elf::image::{Place, Section};
-use crate::source::{LineCursor, Source};
+use crate::source::Source;
 
 /// One sequence of rows for all functions, and the file that they name.
 pub fn line_program(file_name: &str, source: &Source, functions: &[Placed], text_size: u64) -> (LineProgram, FileId) {
@@ -15,22 +15,21 @@ pub fn line_program(file_name: &str, source: &Source, functions: &[Placed], text
     let mut program = LineProgram::new(ENCODING, LineEncoding::default(), folder, None, file_name.clone(), None);
     let file = program.add_file(file_name, program.default_directory(), None);
     if text_size > 0 {
-        let mut lines = source.cursor();
         program.begin_sequence(Some(sections::address(Place { section: Section::Text, offset: 0 })));
-        functions.iter().for_each(|function| add_rows(&mut program, function, &mut lines));
+        functions.iter().for_each(|function| add_rows(&mut program, function, source));
         program.end_sequence(text_size);
     }
     (program, file)
 }
 
 /// Adds a row wherever the line or the inlined call changes, and one where the body starts.
-fn add_rows(program: &mut LineProgram, function: &Placed, lines: &mut LineCursor) {
+fn add_rows(program: &mut LineProgram, function: &Placed, source: &Source) {
     let (mut previous, mut is_in_prologue) = (None, true);
     for row in function.rows() {
         // The code that sets up the frame and stores the parameters is placed at the function's name.
         let ends_prologue = is_in_prologue && row.position != function.debug.span.start;
         is_in_prologue &= !ends_prologue;
-        let line = lines.position(row.position).line;
+        let line = source.position(row.position).line;
         if previous.replace((line, row.origin)) != Some((line, row.origin)) || ends_prologue {
             let next = program.row();
             next.address_offset = function.start + u64::from(row.offset);

@@ -15,7 +15,7 @@ use super::error::LinkError;
 use super::image::{Image, Place, Section, Target};
 use crate::ir::{Definition, Module, SymbolId};
 use crate::options::{Level, Options};
-use crate::source::{LineCursor, Source};
+use crate::source::Source;
 use crate::x64::{FunctionDebug, LineRow};
 
 const ENCODING: Encoding = Encoding { address_size: 8, format: Format::Dwarf32, version: 4 };
@@ -48,7 +48,7 @@ struct Describer<'a> {
     unit: &'a mut Unit,
     module: &'a Module<'a>,
     file: FileId,
-    lines: LineCursor<'a>,
+    source: &'a Source<'a>,
     types: Types<'a>,
     /// The entry that all inlined copies of a function refer to.
     inlined_functions: FxHashMap<SymbolId, UnitEntryId>,
@@ -73,7 +73,7 @@ pub fn describe(image: &mut Image, module: &Module, source: &Source, options: &O
         unit: &mut dwarf.unit,
         module,
         file,
-        lines: source.cursor(),
+        source,
         inlined_functions: FxHashMap::default(),
         shows_variables: options.level == Level::O0,
     };
@@ -134,8 +134,8 @@ impl Describer<'_> {
         add(self.unit, self.unit.root(), tag, [name(symbol.name), file, line])
     }
 
-    fn source_place(&mut self, file: DwAt, line: DwAt, position: u32) -> [Attribute; 2] {
-        [(file, AttributeValue::FileIndex(Some(self.file))), number(line, self.lines.position(position).line)]
+    fn source_place(&self, file: DwAt, line: DwAt, position: u32) -> [Attribute; 2] {
+        [(file, AttributeValue::FileIndex(Some(self.file))), number(line, self.source.position(position).line)]
     }
 }
 

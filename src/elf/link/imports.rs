@@ -32,7 +32,7 @@ impl<'a> Imports<'a> {
             ("decafc_entry", Some(entry)) => image.target(entry.function),
             ("decafc_entry_form", Some(entry)) => {
                 let is_unfit = entry.form == EntryForm::Unfit;
-                let place = is_unfit.then(|| self.source.cursor().position(self.module[entry.function].span.start));
+                let place = is_unfit.then(|| self.source.position(self.module[entry.function].span.start));
                 let (line, column) = place.map_or((0, 0), |place| (place.line, place.column));
                 let words = [line, column, (entry.form == EntryForm::GivesStatus).into()];
                 Target::Place(image.append(Section::ReadOnly, words.map(u32::to_le_bytes).concat(), 4))

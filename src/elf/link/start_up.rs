@@ -27,12 +27,12 @@ pub fn only_constructor(module: &Module) -> &'static str {
 
 /// Lists the far arrays for the runtime, if there are any, and gives the list's place. The pointer to each is its row.
 pub fn list_far_arrays(module: &Module, source: &Source, image: &mut Image) -> Option<Place> {
-    let (mut first, mut lines) = (None, source.cursor());
+    let mut first = None;
     for id in module.symbol_ids() {
         if let Definition::Pointer(far) = module[id].definition
             && let Definition::Data(data) = &module[far].definition
         {
-            let at = lines.position(module[far].span.start);
+            let at = source.position(module[far].span.start);
             let row = [0, data.bytes, u64::from(at.column) << 32 | u64::from(at.line)].map(u64::to_le_bytes).concat();
             let place = image.append(Section::Data, row, 8);
             image.targets[id.index()] = Some(Target::Place(place));

@@ -8,7 +8,7 @@ use crate::source::{Source, Span};
 
 /// One `<line> [TYPE ]<text>` line for each token, as the MIT course has it.
 pub fn tokens_by_line(source: &Source, tokens: &[Token]) -> String {
-    let (mut dump, mut lines) = (String::new(), source.cursor());
+    let mut dump = String::new();
     for token in tokens {
         let class = match token.kind {
             Kind::Identifier => "IDENTIFIER ",
@@ -21,7 +21,7 @@ pub fn tokens_by_line(source: &Source, tokens: &[Token]) -> String {
             _ => "",
         };
         let text = source.text[token.span.range()].replace('\n', "\\n");
-        _ = writeln!(dump, "{} {class}{text}", lines.position(token.span.start).line);
+        _ = writeln!(dump, "{} {class}{text}", source.position(token.span.start).line);
     }
     dump
 }

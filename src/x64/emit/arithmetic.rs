@@ -17,7 +17,7 @@ fn alu_for(op: Op) -> Alu {
     }
 }
 
-impl Emitter<'_, '_> {
+impl Emitter<'_> {
     /// Any operation from `Add` to `Xor`. Most compute a register from a register and one other operand.
     #[inline(never)]
     pub(super) fn arithmetic(&mut self, inst: &Inst, assignment: &Assignment) {

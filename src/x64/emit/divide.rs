@@ -8,7 +8,7 @@ use crate::x64::abi::{RAX, RCX, RDX};
 use crate::x64::encode::{Alu, Place, Shift, Unary};
 use crate::x64::select::is_small_power_of_two;
 
-impl Emitter<'_, '_> {
+impl Emitter<'_> {
     #[inline(never)]
     pub(super) fn divide(&mut self, at: usize, inst: &Inst, assignment: &Assignment, to: Reg) {
         let (ty, dividend) = (inst.ty, self.operand(inst, assignment, 0));

@@ -8,7 +8,7 @@ use crate::x64::encode::Label;
 /// A forward edge with no more moves than this has them made before its branch, which spares it a second jump.
 const MOST_EARLY_MOVES: usize = 2;
 
-impl Emitter<'_, '_> {
+impl Emitter<'_> {
     /// Whether taking an edge is nothing but a jump.
     #[inline(always)]
     fn is_bare(&self, from: BlockId, side: usize) -> bool {

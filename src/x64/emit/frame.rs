@@ -81,7 +81,7 @@ impl Frame {
     }
 }
 
-impl Emitter<'_, '_> {
+impl Emitter<'_> {
     #[inline(always)]
     pub(super) fn note(&mut self, event: Event) {
         self.scratch.events.push((self.buffer.mark(), event));

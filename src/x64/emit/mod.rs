@@ -17,7 +17,7 @@ use self::vector_moves::Vectors;
 use crate::ir::{BlockId, Flags, Function, Inst, Loop, Op, Type, Value};
 use crate::options::Level;
 use crate::regalloc::{Allocation, Assignment, Home, Move};
-use crate::source::{LineCursor, Source};
+use crate::source::Source;
 use crate::x64::abi::{CALLEE, RAX};
 use crate::x64::encode::Place;
 use crate::x64::encode::{self, Buffer, Label, Mark};
@@ -27,33 +27,28 @@ use crate::x64::{Code, CompiledFunction, FunctionDebug, LineRow, Settings, Targe
 const FUNCTION_ALIGNMENT: usize = 16;
 
 /// Buffers that are reused from one function to the next.
-pub struct Scratch<'a> {
+#[derive(Default)]
+pub struct Scratch {
     buffer: Buffer,
     frame: Frame,
-    lists: Lists<'a>,
+    lists: Lists,
 }
 
-pub struct Lists<'a> {
-    pub lines: LineCursor<'a>,
+#[derive(Default)]
+pub struct Lists {
     pub events: Vec<(Mark, Event)>,
     pub stubs: Vec<Stub>,
     rows: Vec<(Mark, u32, u16)>,
     cold_blocks: Vec<BlockId>,
 }
 
-impl<'a> Scratch<'a> {
-    pub fn new(source: &'a Source<'a>) -> Self {
-        let lists = Lists { lines: source.cursor(), events: vec![], stubs: vec![], rows: vec![], cold_blocks: vec![] };
-        Self { buffer: Buffer::default(), frame: Frame::default(), lists }
-    }
-}
-
-pub struct Emitter<'a, 's> {
+pub struct Emitter<'a> {
+    source: &'a Source<'a>,
     pub function: &'a Function,
     pub allocation: &'a Allocation,
     pub frame: &'a Frame,
     pub buffer: &'a mut Buffer,
-    pub scratch: &'a mut Lists<'s>,
+    pub scratch: &'a mut Lists,
     settings: Settings,
     vectors: Option<Vectors<'a>>,
     block: BlockId,
@@ -63,6 +58,7 @@ pub struct Emitter<'a, 's> {
 }
 
 pub fn emit(
+    source: &Source,
     function: &Function,
     allocation: &Allocation,
     vectors: Option<&Allocation>,
@@ -78,6 +74,7 @@ pub fn emit(
     lists.rows.clear();
     let (vectors, block) = (vectors.map(|vectors| Vectors::new(vectors, &mut code.constants)), BlockId(0));
     Emitter {
+        source,
         function,
         allocation,
         frame,
@@ -112,7 +109,7 @@ pub fn emit(
     code.functions.push(CompiledFunction { symbol: function.symbol, offset, size, unwind, debug });
 }
 
-impl Emitter<'_, '_> {
+impl Emitter<'_> {
     fn body(&mut self) {
         let function = self.function;
         self.locate_at(function.span.start, 0);

@@ -23,7 +23,7 @@ impl Operand {
     }
 }
 
-impl Emitter<'_, '_> {
+impl Emitter<'_> {
     pub(super) fn in_frame(&self, offset: i32) -> Place {
         Place::Based { base: RSP, offset }
     }
@@ -118,7 +118,7 @@ impl Emitter<'_, '_> {
 
     /// Loads a line, a column and a kind of error, packed as `runtime-c/runtime.h` describes.
     pub(super) fn load_site(&mut self, to: Reg, offset: u32, kind: u8) {
-        let position = self.scratch.lines.position(offset);
+        let position = self.source.position(offset);
         let site = u64::from(position.line) << 34 | u64::from(position.column) << 4 | u64::from(kind);
         self.buffer.load_immediate(Type::I64, to, site as i64);
     }

@@ -112,7 +112,7 @@ impl Bare<'_> {
     }
 }
 
-impl Emitter<'_, '_> {
+impl Emitter<'_> {
     /// A block with one way in and no phis sets up the frame itself, so that a branch can go straight to it.
     fn sets_up_own_frame(&self, block: BlockId) -> bool {
         matches!(*self.function.predecessors(block), [from] if !self.frame.is_set_up_in(from))

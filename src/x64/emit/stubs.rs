@@ -29,7 +29,7 @@ fn global(helper: Helper) -> Place {
     Place::Static { target: Target::Symbol(helper.symbol()), offset: 0 }
 }
 
-impl Emitter<'_, '_> {
+impl Emitter<'_> {
     /// Puts the rare path of instruction `at` at `label`.
     pub(super) fn defer(&mut self, label: Label, at: usize, resume: Option<Label>) {
         let then = resume.map_or(Continuation::Never, Continuation::Resume);

@@ -41,7 +41,7 @@ impl<'a> Vectors<'a> {
     }
 }
 
-impl<'a> Emitter<'a, '_> {
+impl<'a> Emitter<'a> {
     pub(super) fn vector_allocation(&self) -> &'a Allocation {
         self.vectors.as_ref().expect("the function has vectors").allocation
     }

@@ -36,7 +36,7 @@ fn binary_for(op: Op, ty: Type) -> Binary {
     }
 }
 
-impl Emitter<'_, '_> {
+impl Emitter<'_> {
     pub(super) fn vector_operation(&mut self, at: usize, inst: &Inst) {
         let (scalars, [first, second]) = (&self.allocation.nodes[at].assignment, VECTOR_SCRATCH);
         match (inst.op, scalars.result, self.vector_allocation().nodes[at].assignment.result) {
