@@ -1,6 +1,6 @@
 //! The scanner's output. It has room ahead, so that adding a token takes no branch.
 
-use super::names::Names;
+use super::names::{Name, Names};
 use super::simd::WINDOW;
 use super::token::Token;
 
@@ -65,11 +65,28 @@ impl TokenBuffer {
     /// Gives the words their names, and keywords their kinds. A loop of its own need not ask what is a word.
     #[inline(never)]
     pub fn name_words(&mut self, text: &str, names: &mut Names) {
-        let tokens = &mut self.buffer[..];
-        for &index in &self.unnamed[..std::mem::take(&mut self.unnamed_count)] {
-            let token = &mut tokens[index as usize];
-            token.name = names.read(text.as_bytes(), token.span);
-            token.kind = names.kind(token.name, token.kind);
+        let (text, mut words) = (text.as_bytes(), &self.unnamed[..std::mem::take(&mut self.unnamed_count)]);
+        while let [unknown, rest @ ..] = name_known_words(words, &mut self.buffer, text, names) {
+            let token = &mut self.buffer[*unknown as usize];
+            give_name(token, names.read(text, token.span), names);
+            words = rest;
         }
     }
+}
+
+/// Gives what is left of `words` at the first that is not known. With no call in it, the loop keeps its registers.
+#[inline(never)]
+fn name_known_words<'a>(mut words: &'a [u32], tokens: &mut [Token], text: &[u8], names: &Names) -> &'a [u32] {
+    while let [index, rest @ ..] = words {
+        let token = &mut tokens[*index as usize];
+        let Some(name) = names.known(text, token.span) else { break };
+        give_name(token, name, names);
+        words = rest;
+    }
+    words
+}
+
+#[inline(always)]
+fn give_name(token: &mut Token, name: Name, names: &Names) {
+    (token.name, token.kind) = (name, names.kind(name, token.kind));
 }

@@ -49,13 +49,12 @@ impl Names {
         names
     }
 
-    /// The name of the word at `span`.
+    /// The name of the word at `span`, unless that is new, long or at the very end. Most are none of those.
     #[inline(always)]
-    pub fn read(&mut self, text: &[u8], span: Span) -> Name {
+    pub fn known(&self, text: &[u8], span: Span) -> Option<Name> {
         let (start, length) = (span.start as usize, (span.end - span.start) as usize);
-        let key = text.get(start..start + KEY_BYTES).and_then(<[u8]>::first_chunk).zip(MASKS.get(length));
-        let known = key.and_then(|(&bytes, mask)| self.find(Key::from_le_bytes(bytes) & mask).ok());
-        known.unwrap_or_else(|| self.read_any(text, span))
+        let bytes = *text.get(start..start + KEY_BYTES)?.first_chunk()?;
+        self.find(Key::from_le_bytes(bytes) & MASKS.get(length)?).ok()
     }
 
     /// The kind of keyword that `name` is, or else `otherwise`.
@@ -66,7 +65,7 @@ impl Names {
 
     /// The name of a word that the language itself defines.
     pub fn predefined(&mut self, word: &str) -> Name {
-        self.read_any(word.as_bytes(), Span::new(0, word.len()))
+        self.read(word.as_bytes(), Span::new(0, word.len()))
     }
 
     pub fn spelling(&self, name: Name) -> String {
@@ -77,10 +76,9 @@ impl Names {
         keys.iter().rev().enumerate().flat_map(letters).take_while(|&byte| byte != 0).map(char::from).collect()
     }
 
-    /// As [`Self::read`], for a word that may be new, long or at the very end.
-    #[cold]
+    /// The name of the word at `span`.
     #[inline(never)]
-    fn read_any(&mut self, text: &[u8], span: Span) -> Name {
+    pub fn read(&mut self, text: &[u8], span: Span) -> Name {
         let (start, end) = (span.start as usize, span.end as usize);
         let piece = |start: usize| Key::from_le_bytes(bytes_at(text, start)) & MASKS[KEY_BYTES.min(end - start)];
         let first = self.intern(piece(start));
@@ -107,7 +105,7 @@ impl Names {
         const MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
         let hash = ((key >> 64) as u64).wrapping_mul(MULTIPLIER).wrapping_add(key as u64).wrapping_mul(MULTIPLIER);
         // The high bits of a product depend on every byte.
-        let mut slot = ((u128::from(hash) * self.slots.len() as u128) >> 64) as usize;
+        let mut slot = (hash >> (u64::BITS - self.slots.len().trailing_zeros())) as usize;
         loop {
             let name = Name(self.slots[slot]);
             match self.keys.get(name.index()) {
@@ -152,6 +150,9 @@ mod tests {
         for word in &words {
             let name = names.read(text.as_bytes(), Span::new(start, start + word.len()));
             assert_eq!((&names.spelling(name), names.predefined(word)), (word, name));
+            assert!(
+                names.known(text.as_bytes(), Span::new(start, start + word.len())).is_none_or(|known| known == name)
+            );
             assert_eq!(names.kind(name, Kind::Identifier), Kind::Identifier);
             start += word.len() + 1;
         }
