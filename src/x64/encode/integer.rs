@@ -101,8 +101,8 @@ impl Buffer {
     pub(super) fn put_form(&mut self, opcode: Opcode, ty: Type, reg: Reg, place: Place, immediate: i32, trailing: u32) {
         match place {
             Place::Reg(_) => self.put_spliced(opcode, ty, reg, place, immediate, trailing),
-            _ if trailing == 0 => self.put_memory_form(opcode, ty, reg, &place),
-            _ => self.put_memory_form_with(opcode, ty, reg, &place, (immediate, trailing)),
+            Place::Based { base, offset } if trailing == 0 => self.put_based(opcode, ty, reg, base, offset),
+            _ => self.put_memory_form(opcode, ty, reg, &place, (immediate, trailing)),
         }
     }
 
@@ -115,13 +115,14 @@ impl Buffer {
         }
     }
 
+    /// Every access to the frame has this form.
     #[inline(never)]
-    fn put_memory_form(&mut self, opcode: Opcode, ty: Type, reg: Reg, place: &Place) {
-        self.put_spliced(opcode, ty, reg, *place, 0, 0);
+    fn put_based(&mut self, opcode: Opcode, ty: Type, reg: Reg, base: Reg, offset: i32) {
+        self.put_spliced(opcode, ty, reg, Place::Based { base, offset }, 0, 0);
     }
 
     #[inline(never)]
-    fn put_memory_form_with(&mut self, opcode: Opcode, ty: Type, reg: Reg, place: &Place, immediate: (i32, u32)) {
+    fn put_memory_form(&mut self, opcode: Opcode, ty: Type, reg: Reg, place: &Place, immediate: (i32, u32)) {
         self.put_spliced(opcode, ty, reg, *place, immediate.0, immediate.1);
     }
 
