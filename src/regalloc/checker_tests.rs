@@ -1,6 +1,6 @@
 //! Plants faults in a correct allocation, and expects the checker to find each.
 
-use super::{Allocation, Allocator, Class, Demand, Home, Machine, Reg, RegSet, check};
+use super::{Allocation, Allocator, Class, Demand, Effort, Home, Machine, Reg, RegSet, check};
 use crate::ir::{Builder, Cond, Function, Op, Storage, SymbolId, Test, Type, Value};
 use crate::source::Span;
 
@@ -11,7 +11,7 @@ const MACHINE: Machine = Machine {
     arguments: [Reg::R1, Reg::R2, Reg::R3, Reg::R4, Reg::R5, Reg::R6],
     callee: Reg::R7,
     scratch: Reg::R0,
-    is_thorough: true,
+    effort: Effort::Most,
 };
 
 /// A loop that rotates five variables, which is more than there are registers.

@@ -2,7 +2,7 @@
 
 use super::choices::BEYOND_LOOP;
 use super::scan::Scan;
-use super::{Demand, Reg, RegSet};
+use super::{Demand, Effort, Reg, RegSet};
 use crate::ir::{Inst, Loop, Value};
 
 impl Scan<'_> {
@@ -13,7 +13,7 @@ impl Scan<'_> {
         let clobbers = header.in_loop.map_or(RegSet::EMPTY, |id| self.liveness.loop_clobbers[id.0 as usize]);
         let mut wanted = std::mem::take(self.invariants);
         wanted.clear();
-        if around.is_innermost {
+        if around.is_innermost && self.machine.effort > Effort::Least {
             self.find_invariants(around, &mut wanted);
         }
         for reg in (clobbers & self.state.busy).iter() {

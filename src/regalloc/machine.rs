@@ -39,8 +39,17 @@ pub struct Machine {
     pub callee: Reg,
     /// Never allocated. It breaks cycles of moves.
     pub scratch: Reg,
-    /// Whether to take the time for [`super::live_sets`].
-    pub is_thorough: bool,
+    pub effort: Effort,
+}
+
+/// How much time to take for better code.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Effort {
+    Least,
+    /// What a loop reads from outside gets a register before it.
+    Usual,
+    /// Also works out [`super::live_sets`].
+    Most,
 }
 
 /// What one instruction asks for. The masks have a bit for each of its operands.

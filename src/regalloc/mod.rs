@@ -34,7 +34,7 @@ pub use allocation::{Allocation, Assignment, Home, Location, Move, Node};
 #[cfg(debug_assertions)]
 pub use checker::check;
 pub use liveness::{Select, Sweep};
-pub use machine::{Class, Demand, Machine};
+pub use machine::{Class, Demand, Effort, Machine};
 pub use registers::{Reg, RegSet};
 
 use crate::ir::{Function, Value};

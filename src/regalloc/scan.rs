@@ -5,7 +5,7 @@ use super::live_sets::LiveSets;
 use super::liveness::Liveness;
 use super::moves::ParallelMoves;
 use super::state::{BlockStates, State};
-use super::{Allocation, Allocator, Class, Demand, Home, Location, Machine, Move, Node, Reg, RegSet};
+use super::{Allocation, Allocator, Class, Demand, Effort, Home, Location, Machine, Move, Node, Reg, RegSet};
 use crate::ir::{Block, BlockId, Edge, Function, Inst, Loop, Op, Value};
 
 /// The registers of an instruction's operands whose values are needed no more.
@@ -71,7 +71,7 @@ impl<'a> Scan<'a> {
         }
         let is_vector = machine.class == Class::Vector;
         Self {
-            live_sets: if machine.is_thorough { LiveSets::compute(function, nodes) } else { None },
+            live_sets: if machine.effort == Effort::Most { LiveSets::compute(function, nodes) } else { None },
             block: BlockId(0),
             function,
             nodes,

@@ -1,6 +1,6 @@
 //! The System V calling convention, and the part that each register plays.
 
-use crate::regalloc::{Class, Machine, Reg, RegSet};
+use crate::regalloc::{Class, Effort, Machine, Reg, RegSet};
 
 /// Never allocated: results come back in it, and any instruction may use it for itself.
 pub const RAX: Reg = Reg::R0;
@@ -27,7 +27,7 @@ pub fn machine(few_registers: bool) -> Machine {
         arguments: [RDI, RSI, RDX, RCX, Reg::R8, Reg::R9],
         callee: CALLEE,
         scratch: RAX,
-        is_thorough: false,
+        effort: Effort::Usual,
     }
 }
 

@@ -15,7 +15,7 @@ pub use code::{Code, CompiledFunction, FunctionDebug, LineRow, Reference, Target
 use self::select::Selector;
 use crate::ir::{Function, Inst, UseCounts};
 use crate::options::{Level, Options};
-use crate::regalloc::{Allocation, Allocator, Machine, Select};
+use crate::regalloc::{Allocation, Allocator, Effort, Machine, Select};
 use crate::source::Source;
 use crate::timings::{Stage, Timings};
 
@@ -65,7 +65,12 @@ impl<'a> Backend<'a> {
     /// Fills in `self.general`, and gives the vector registers if the function needs any.
     fn choose_registers(&mut self, function: &mut Function) -> Option<Box<Allocation>> {
         let Settings { level, has_v3, few_registers, .. } = self.settings;
-        let machine = Machine { is_thorough: level == Level::O2, ..abi::machine(few_registers) };
+        let effort = match level {
+            Level::O0 => Effort::Least,
+            Level::O1 => Effort::Usual,
+            Level::O2 => Effort::Most,
+        };
+        let machine = Machine { effort, ..abi::machine(few_registers) };
         let mut selector = Selector { has_v3 };
         // `-O0` makes no phis, and the optimiser leaves no dead ones.
         if level == Level::O1 {

@@ -141,16 +141,20 @@ impl Builder {
 
     #[inline(never)]
     fn read_home(&mut self, variable: Variable) -> Value {
-        self.writer.load(self.variables.ty(variable.0), self.home(variable), Safety::Anywhere)
+        self.access_home(Op::Load, variable, Value::ZERO)
     }
 
     #[inline(never)]
     fn write_home(&mut self, variable: Variable, value: Value) {
-        self.writer.store(self.variables.ty(variable.0), self.home(variable), value, Safety::Anywhere);
+        self.access_home(Op::Store, variable, value);
     }
 
-    fn home(&self, variable: Variable) -> Memory {
-        Memory::at(self.variables.value(variable.0), 0, Region::local(variable.0))
+    /// A slot's address has nothing to fold.
+    #[inline(always)]
+    fn access_home(&mut self, op: Op, variable: Variable, stored: Value) -> Value {
+        let home = Memory::at(self.variables.value(variable.0), 0, Region::local(variable.0));
+        let access = Inst::unary(op, self.variables.ty(variable.0), stored).with_safety(Safety::Anywhere);
+        self.writer.emit(access.with_memory(home))
     }
 
     /// Every target must be bound. One that is made while another is open is bound first, unless they are made

@@ -194,7 +194,7 @@ impl Writer {
     /// Whether control reaches `label` from here and nowhere else, so that it need not be bound.
     #[inline]
     pub(super) fn only_falls_into(&self, label: Label) -> bool {
-        self.reachable && !self.keeps_jumps && self.labels[label.0 as usize].latest.is_none()
+        self.reachable && self.labels[label.0 as usize].latest.is_none()
     }
 
     /// Continues at `label` if its one edge is a side of a branch and has this `tag`. Tells whether it did.
