@@ -1,9 +1,9 @@
 //! Checks and lowers calls of Decaf methods and of external functions.
 
 use super::checker::{Checker, Typed, mismatch};
-use super::environment::Meaning;
+use super::environment::{Callee, Meaning};
 use super::format::{Argument, Formats, Misfit};
-use crate::front::decaf::ast::{Call, Expr, ExprKind, Import, Method, Type};
+use crate::front::decaf::ast::{Call, Expr, ExprKind, Import, Type};
 use crate::front::explain::problems::wrong_argument_count;
 use crate::front::lex::token::Ident;
 use crate::front::lower::sanitizer;
@@ -34,7 +34,7 @@ impl Checker<'_, '_> {
         let first = self.tables.arguments.len();
         let tree = &self.globals.tree;
         let result = match self.resolve(call.callee, how_to_import) {
-            Some(Meaning::Method { index, symbol }) => self.call_method(call, &tree.methods[index as usize], symbol),
+            Some(Meaning::Method(callee)) => self.call_method(call, callee),
             Some(Meaning::Import { index, symbol, extension }) => {
                 self.call_import(call, &tree.imports[index as usize], symbol, extension)
             }
@@ -50,22 +50,24 @@ impl Checker<'_, '_> {
         result
     }
 
-    fn call_method(&mut self, call: &Call, method: &Method, symbol: SymbolId) -> Typed {
-        if method.ident.span.start > call.callee.span.start && !self.rules.has_package_scope {
+    fn call_method(&mut self, call: &Call, Callee { index, symbol, result, parameters }: Callee) -> Typed {
+        // Methods get their symbols in the order of the source.
+        if symbol > self.builder.function.symbol && !self.rules.has_package_scope {
             let message = format!("`{}` is called before it is declared", self.context.quote(call.callee.span));
             let problem = self.with_declaration(Problem::new(call.callee.span, message), call.callee);
             self.context.report(problem.help("move it above the method that calls it"));
         }
-        self.typed_arguments(call, method.parameters.iter().map(|parameter| (parameter.ty, parameter.ident.span)));
-        Typed {
-            ty: method.result,
-            value: self.invoke(call, symbol, self.rules.machine_type(method.result), Flags::NONE),
-        }
+        let (globals, [first, end]) = (self.globals, parameters);
+        let types = globals.parameter_types[first as usize..end as usize].iter().copied();
+        self.typed_arguments(call, types, |number| globals.tree.methods[index as usize].parameters[number].ident.span);
+        Typed { ty: result, value: self.invoke(call, symbol, self.rules.machine_type(result), Flags::NONE) }
     }
 
     fn call_import(&mut self, call: &Call, import: &Import, symbol: SymbolId, extension: Option<Op>) -> Typed {
         match import.parameters {
-            Some(parameters) => self.typed_arguments(call, parameters.iter().copied()),
+            Some(parameters) => {
+                self.typed_arguments(call, parameters.iter().map(|&(ty, _)| ty), |number| parameters[number].1)
+            }
             None => self.untyped_arguments(call),
         }
         if let Some(formats) = &self.globals.formats {
@@ -91,7 +93,7 @@ impl Checker<'_, '_> {
                 Argument::Scalar(ty)
             }
             Some(Meaning::Array { ty, .. }) => Argument::Array(ty),
-            Some(Meaning::Method { index, .. }) => Argument::Scalar(tree.methods[index as usize].result),
+            Some(Meaning::Method(callee)) => Argument::Scalar(callee.result),
             Some(Meaning::Import { index, .. }) => Argument::Scalar(tree.imports[index as usize].result),
             Some(Meaning::Ambiguous) | None => Argument::Scalar(Type::Unknown),
         };
@@ -128,25 +130,31 @@ impl Checker<'_, '_> {
         }
     }
 
-    fn typed_arguments(&mut self, call: &Call, parameters: impl ExactSizeIterator<Item = (Type, Span)>) {
+    /// `declaration` tells where the parameter with a number is declared.
+    fn typed_arguments(
+        &mut self,
+        call: &Call,
+        parameters: impl ExactSizeIterator<Item = Type>,
+        declaration: impl Fn(usize) -> Span,
+    ) {
         if parameters.len() != call.arguments.len() {
             let callee = format!("`{}`", self.context.quote(call.callee.span));
             let problem = wrong_argument_count(&callee, call.callee.span, parameters.len(), call.arguments.len());
             self.context.report(self.with_declaration(problem, call.callee));
             return self.untyped_arguments(call);
         }
-        for (argument, parameter) in call.arguments.iter().zip(parameters) {
+        for (number, (argument, expected)) in call.arguments.iter().zip(parameters).enumerate() {
             let found = self.operand(argument);
-            let is_converted = self.rules.passes_bool_as_int && (found.ty, parameter.0) == (Type::Bool, Type::Int);
-            if Self::is_mismatch(parameter.0, found.ty) && !is_converted {
-                self.wrong_argument(call.callee, argument, found.ty, parameter);
+            let is_converted = self.rules.passes_bool_as_int && (found.ty, expected) == (Type::Bool, Type::Int);
+            if Self::is_mismatch(expected, found.ty) && !is_converted {
+                self.wrong_argument(call.callee, argument, found.ty, expected, declaration(number));
             }
             self.tables.arguments.push(found.value);
         }
     }
 
     #[cold]
-    fn wrong_argument(&mut self, callee: Ident, argument: &Expr, found: Type, (expected, parameter): (Type, Span)) {
+    fn wrong_argument(&mut self, callee: Ident, argument: &Expr, found: Type, expected: Type, parameter: Span) {
         let what = format!("this argument of `{}`", self.context.quote(callee.span));
         let help = (found == Type::String).then_some("only an external function can take a string");
         self.context.report(

@@ -18,6 +18,8 @@ pub struct Globals<'t> {
     pub formats: Option<Formats<'t>>,
     pub main: Option<SymbolId>,
     pub scopes: Scopes<Meaning>,
+    /// Those of all methods, one after another. Unlike the tree, they are small enough to stay in cache.
+    pub parameter_types: Vec<Type>,
 }
 
 #[derive(Clone, Copy)]
@@ -41,10 +43,7 @@ pub enum Meaning {
         length: u64,
         storage: Storage,
     },
-    Method {
-        index: u32,
-        symbol: SymbolId,
-    },
+    Method(Callee),
     Import {
         index: u32,
         symbol: SymbolId,
@@ -58,11 +57,22 @@ impl Meaning {
     pub fn description(self) -> &'static str {
         match self {
             Self::Array { .. } => "an array",
-            Self::Method { .. } => "a method",
+            Self::Method(_) => "a method",
             Self::Import { .. } => "an external function",
             _ => "a scalar variable",
         }
     }
+}
+
+/// All that a correct call of a method needs.
+#[derive(Clone, Copy)]
+pub struct Callee {
+    /// Its place in the tree.
+    pub index: u32,
+    pub symbol: SymbolId,
+    pub result: Type,
+    /// The bounds of a range of [`Globals::parameter_types`].
+    pub parameters: [u32; 2],
 }
 
 /// Where an array is.

@@ -1,7 +1,7 @@
 //! Checks a Decaf program's declarations, and enters them in the module.
 
 use super::checker;
-use super::environment::{Globals, Meaning, Storage};
+use super::environment::{Callee, Globals, Meaning, Storage};
 use super::expressions;
 use super::format::Formats;
 use super::places;
@@ -30,11 +30,12 @@ pub fn declare<'s>(
     let checks = Checks::new(&dialect.rules, options);
     let formats = checks.format.then(|| Formats::new(text, &dialect.rules, tree.imports, options));
     let checked_operations = checks.operations();
+    let (scopes, parameter_types) = (Scopes::new(), Vec::new());
     let mut declarer = Declarer {
         text,
         context: Context::new(&mut scanner),
         module: Module::new(dialect.rules.trap_statuses),
-        globals: Globals { dialect, tree, checks, checked_operations, formats, main: None, scopes: Scopes::new() },
+        globals: Globals { dialect, tree, checks, checked_operations, formats, main: None, scopes, parameter_types },
         global_bytes: 0,
     };
     let count = tree.imports.len() + tree.fields.len() + tree.methods.len();
@@ -45,7 +46,9 @@ pub fn declare<'s>(
     let functions = declarer.methods();
 
     match declarer.globals.scopes.find(main_name).map(|entry| entry.meaning) {
-        Some(Meaning::Method { index, symbol }) => declarer.entry_point(&tree.methods[index as usize], symbol),
+        Some(Meaning::Method(Callee { index, symbol, .. })) => {
+            declarer.entry_point(&tree.methods[index as usize], symbol)
+        }
         _ if options.exports.is_empty() && declarer.context.problems.should_miss(main_name) => declarer.missing_main(),
         _ => {}
     }
@@ -81,7 +84,7 @@ impl<'s> Declarer<'_, 's> {
     fn bind(&mut self, ident: Ident, meaning: Meaning) {
         let may_hide = |earlier| {
             self.globals.dialect.rules.has_package_scope
-                && matches!((earlier, meaning), (Meaning::Import { .. }, Meaning::Method { .. }))
+                && matches!((earlier, meaning), (Meaning::Import { .. }, Meaning::Method(_)))
         };
         match self.globals.scopes.find(ident.name).filter(|earlier| !may_hide(earlier.meaning)) {
             Some(earlier) => {
@@ -146,7 +149,10 @@ impl<'s> Declarer<'_, 's> {
         let extents: Vec<_> = methods.iter().map(declare).collect();
         for (index, (method, &Extent { symbol, .. })) in (0..).zip(methods.iter().zip(&extents)) {
             if method.result != Type::Unknown {
-                self.bind(method.ident, Meaning::Method { index, symbol });
+                let types = &mut self.globals.parameter_types;
+                let parameters = [types.len(), types.len() + method.parameters.len()].map(|bound| bound as u32);
+                types.extend(method.parameters.iter().map(|parameter| parameter.ty));
+                self.bind(method.ident, Meaning::Method(Callee { index, symbol, result: method.result, parameters }));
             }
         }
         extents
