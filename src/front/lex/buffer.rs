@@ -76,14 +76,14 @@ impl TokenBuffer {
 
 /// Gives what is left of `words` at the first that is not known. With no call in it, the loop keeps its registers.
 #[inline(never)]
-fn name_known_words<'a>(mut words: &'a [u32], tokens: &mut [Token], text: &[u8], names: &Names) -> &'a [u32] {
-    while let [index, rest @ ..] = words {
-        let token = &mut tokens[*index as usize];
+fn name_known_words<'a>(words: &'a [u32], tokens: &mut [Token], text: &[u8], names: &Names) -> &'a [u32] {
+    let mut words = words.iter();
+    while let Some(token) = words.clone().next().and_then(|&index| tokens.get_mut(index as usize)) {
         let Some(name) = names.known(text, token.span) else { break };
         give_name(token, name, names);
-        words = rest;
+        words.next();
     }
-    words
+    words.as_slice()
 }
 
 #[inline(always)]

@@ -1,7 +1,5 @@
 //! Interns words: each distinct one gets a small number. Keywords are told here too, which keeps the automata small.
 
-use std::hint::select_unpredictable;
-
 use super::simd::bytes_at;
 use super::token::Kind;
 use crate::source::Span;
@@ -35,15 +33,14 @@ pub struct Names {
     slots: Vec<u32>,
     /// By name.
     keys: Vec<Key>,
-    /// The keywords have the first names.
-    keywords: [Kind; MOST_KEYWORDS],
-    keyword_count: usize,
+    /// The keywords have the first names. The rest of this is [`Kind::End`].
+    keywords: [Kind; MOST_KEYWORDS + 1],
 }
 
 impl Names {
     pub fn new(keywords: &[Kind]) -> Self {
         let (slots, keys) = (vec![EMPTY; FIRST_SLOTS], Vec::with_capacity(FIRST_SLOTS / SPARSENESS));
-        let mut names = Self { slots, keys, keywords: [Kind::End; MOST_KEYWORDS], keyword_count: keywords.len() };
+        let mut names = Self { slots, keys, keywords: [Kind::End; MOST_KEYWORDS + 1] };
         names.keywords[..keywords.len()].copy_from_slice(keywords);
         keywords.iter().for_each(|keyword| _ = names.predefined(keyword.spelling()));
         names
@@ -60,7 +57,8 @@ impl Names {
     /// The kind of keyword that `name` is, or else `otherwise`.
     #[inline(always)]
     pub fn kind(&self, name: Name, otherwise: Kind) -> Kind {
-        select_unpredictable(name.index() < self.keyword_count, self.keywords[name.index() % MOST_KEYWORDS], otherwise)
+        // Every keyword comes after the kinds of names.
+        self.keywords[name.index().min(MOST_KEYWORDS)].max(otherwise)
     }
 
     /// The name of a word that the language itself defines.
@@ -107,10 +105,11 @@ impl Names {
         // The high bits of a product depend on every byte.
         let mut slot = (hash >> (u64::BITS - self.slots.len().trailing_zeros())) as usize;
         loop {
+            slot &= self.slots.len() - 1;
             let name = Name(self.slots[slot]);
             match self.keys.get(name.index()) {
                 Some(&known) if known == key => return Ok(name),
-                Some(_) => slot = (slot + 1) & (self.slots.len() - 1),
+                Some(_) => slot += 1,
                 None => return Err(slot),
             }
         }
