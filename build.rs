@@ -8,6 +8,8 @@ use std::process::{Command, ExitCode};
 const FLAGS: &str = "-c -O2 -std=gnu11 -Wall -Wextra -fPIC -ffunction-sections -fdata-sections -fno-common \
     -fno-jump-tables -fasynchronous-unwind-tables -fno-stack-protector -fcf-protection=none -U_FORTIFY_SOURCE";
 
+const CODE_ORDER: &str = "src/cli/code_order.ld";
+
 const COMPILER_VARIABLE: &str = "DECAFC_RUNTIME_CC";
 /// What may build the runtime on another kind of machine. Any clang can, since the runtime needs no header of Linux.
 const CROSS_COMPILERS: [&str; 2] = ["clang --target=x86_64-linux-gnu -nostdlibinc", "x86_64-linux-gnu-gcc"];
@@ -21,9 +23,9 @@ fn main() -> ExitCode {
         println!("cargo::rustc-cfg=optimized");
     }
 
-    link_for_quick_start();
-
     let folder = PathBuf::from(std::env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
+    link_for_quick_start(&folder);
+
     let (object, mut failures) = (folder.join("runtime.o"), String::new());
     for compiler in compilers() {
         let Err(cause) = compile(&compiler, &object) else { return ExitCode::SUCCESS };
@@ -42,7 +44,7 @@ fn variable(name: &str) -> String {
 
 /// Most sources are so small that loading the command takes longer than compiling them. So, like gcc itself, it is
 /// linked at a fixed address and with its unwinder inside, which leaves the loader one library and nothing to relocate.
-fn link_for_quick_start() {
+fn link_for_quick_start(scratch: &Path) {
     let (target, is_static) = (variable("TARGET"), variable("CARGO_CFG_TARGET_FEATURE").contains("crt-static"));
     if target != variable("HOST") || !target.ends_with("linux-gnu") || is_static {
         return;
@@ -55,6 +57,20 @@ fn link_for_quick_start() {
             println!("cargo::rustc-link-arg-bin=decafc={argument}");
         }
     }
+    println!("cargo::rerun-if-changed={CODE_ORDER}");
+    let script = format!("-T{}/{CODE_ORDER}", variable("CARGO_MANIFEST_DIR"));
+    if variable("PROFILE") == "release" && can_link_with(&script, scratch) {
+        println!("cargo::rustc-link-arg-bin=decafc={script}");
+    }
+}
+
+/// Whether the linker is known to take a script. GNU ld and Rust's own lld do, and gold and mold do not.
+fn can_link_with(script: &str, scratch: &Path) -> bool {
+    let is_chosen_by_user =
+        variable("CARGO_ENCODED_RUSTFLAGS").contains("link") || !variable("RUSTC_LINKER").is_empty();
+    let mut trial = Command::new("cc");
+    trial.args(["-shared", "-x", "c", "/dev/null", script, "-o"]).arg(scratch.join("trial.so"));
+    !is_chosen_by_user && trial.output().is_ok_and(|output| output.status.success() && output.stderr.is_empty())
 }
 
 /// The commands to try, in order.

@@ -4,6 +4,7 @@
 
 mod bench;
 mod chart;
+mod code_order;
 mod compile_time;
 mod compilers;
 mod generate;
@@ -41,16 +42,17 @@ const SECTIONS: &[Section] = &[
     Section { name: "run", runs_by_default: true, run: run_time::report },
     Section { name: "sanitize", runs_by_default: true, run: sanitize::report },
     Section { name: "stages", runs_by_default: false, run: work::report_stages },
-    // It rewrites a file of the repository, so it has to be asked for.
+    // These rewrite files of the repository, so they have to be asked for.
     Section { name: "chart", runs_by_default: false, run: chart::draw },
+    Section { name: "order", runs_by_default: false, run: code_order::write },
 ];
 
 /// Measures decafc beside tcc, gcc and clang, and prints Markdown tables.
 #[derive(Parser)]
 #[command(bin_name = "cargo bench --")]
 struct Arguments {
-    /// Sections (compile, work, languages, growth, run, sanitize, stages, chart), and parts of the names of the
-    /// programs to measure
+    /// Sections (compile, work, languages, growth, run, sanitize, stages, chart, order), and parts of the names
+    /// of the programs to measure
     #[arg(value_name = "SECTION|FILTER")]
     words: Vec<String>,
     /// Keep the generated sources and the executables in this folder

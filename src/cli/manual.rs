@@ -27,6 +27,7 @@ Exit status:
   1  A program has errors
   2  Bad usage, a file that cannot be read or written, or a lack of memory";
 
+#[inline(never)]
 pub fn completions(shell: Shell) -> Vec<u8> {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Args::command(), "decafc", &mut script);
@@ -34,6 +35,7 @@ pub fn completions(shell: Shell) -> Vec<u8> {
 }
 
 /// The manual page, in roff. Each part of the appendix becomes a section, with a paragraph for each row.
+#[inline(never)]
 pub fn page() -> Vec<u8> {
     let (man, mut page) = (Man::new(Args::command()), Vec::new());
     let sections = [

@@ -49,6 +49,7 @@ pub struct Style {
 }
 
 impl Style {
+    #[inline(never)]
     pub fn diagnostics(self, diagnostics: &Diagnostics) -> String {
         match self.format {
             ErrorFormat::Human => diagnostics.render(self.has_color()),
@@ -59,6 +60,7 @@ impl Style {
         }
     }
 
+    #[inline(never)]
     pub fn notice(self, severity: Severity, Notice { message, help }: &Notice) -> String {
         if self.format == ErrorFormat::Json {
             let mut object = json!({ "severity": severity.to_string(), "message": message });

@@ -22,6 +22,7 @@ pub fn write_object(module: &Module, runs: &[Code], source: &Source, options: &O
     object::write(&link::link(module, runs.iter(), source, options)?)
 }
 
+#[inline(never)]
 pub fn write_executable(
     module: &mut Module,
     runs: &[Code],

@@ -126,6 +126,7 @@ pub fn parse(text: &str, language: Language, wants_dump: bool) -> Result<Option<
 }
 
 /// The likely mistakes in a program that has no errors.
+#[inline(never)]
 pub fn warnings(text: &str, language: Language, options: &Options) -> Vec<Problem> {
     let (mut scanner, arena) = (scan(text, language, Depth::Whole), Bump::new());
     match Family::of(language) {

@@ -33,6 +33,7 @@ pub fn check_last_pass(pass: &str, options: &Options) -> Result<(), String> {
 }
 
 /// Gives the functions that are still needed, in their order.
+#[inline(never)]
 pub fn optimize(
     module: &mut Module,
     mut functions: Vec<Function>,

@@ -20,12 +20,14 @@ pub struct Batches<'a> {
 
 impl Batches<'_> {
     /// Finds the errors in every body.
+    #[inline(never)]
     pub fn check(&self, program: &Program, timings: &mut Timings) -> Result<(), Vec<Problem>> {
         let discard = |_: &mut Function, _: &mut (), _: &mut Timings| {};
         self.lower_into(program, timings, || discard, std::mem::take).map(drop)
     }
 
     /// The IR of every function. Their string literals go into the module.
+    #[inline(never)]
     pub fn lower(&self, program: &mut Program, timings: &mut Timings) -> Result<Vec<Function>, Vec<Problem>> {
         let keep = |function: &mut Function, kept: &mut Vec<Function>, _: &mut Timings| kept.push(function.clone());
         let mut functions = Vec::with_capacity(program.functions.len());
@@ -37,6 +39,7 @@ impl Batches<'_> {
     }
 
     /// The machine code of `functions`.
+    #[inline(never)]
     pub fn encode(&self, functions: &[Function], timings: &mut Timings) -> Vec<Code> {
         let batches = parallel::batches(functions.iter().map(|function| function.insts.len()), BATCH_INSTS);
         parallel::map(batches.len(), self.options.threads, timings, |jobs, timings| {

@@ -24,6 +24,7 @@ impl From<Error> for Failure {
 }
 
 impl Failure {
+    #[inline(never)]
     pub fn of_link(error: LinkError, module: &Module, source: &Source, language: Language) -> Self {
         let end = source.text.trim_end().len();
         let about_file = |message: &str, help: &str| vec![Problem::new(Span::new(end, end), message).help(help)].into();
@@ -48,6 +49,7 @@ impl Failure {
     }
 
     /// The error that a caller sees. The whole file may tell more of the cause than each problem did alone.
+    #[inline(never)]
     pub fn explain(self, source: &Source, language: Language) -> Error {
         let mut problems = match self {
             Self::Program(problems) => problems,

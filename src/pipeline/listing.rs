@@ -7,6 +7,7 @@ use crate::options::{Language, Output};
 use crate::source::Source;
 
 /// The tokens, the tree, or nothing if only the syntax is to be checked.
+#[inline(never)]
 pub fn of_syntax(source: &Source, language: Language, output: Output) -> Result<Vec<u8>, Failure> {
     let text = match output {
         Output::Tokens => front::dump_tokens(source, language)?,
@@ -16,6 +17,7 @@ pub fn of_syntax(source: &Source, language: Language, output: Output) -> Result<
 }
 
 /// The instructions, as a list or as graphs.
+#[inline(never)]
 pub fn of_ir(module: &Module, mut functions: Vec<Function>, source: &Source, output: Output) -> Vec<u8> {
     let mut uses = UseCounts::default();
     functions.iter_mut().for_each(|function| uses.prune(function));

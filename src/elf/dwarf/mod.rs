@@ -57,6 +57,7 @@ struct Describer<'a> {
 }
 
 /// Adds the debugging sections to an image whose code and data are all placed.
+#[inline(never)]
 pub fn describe(image: &mut Image, module: &Module, source: &Source, options: &Options) -> Result<(), LinkError> {
     let functions = placed_functions(image);
     // The program's functions come first in the text, so an offset there is also one from the unit's base address.
