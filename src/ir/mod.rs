@@ -3,6 +3,7 @@
 //! Invariants, which [`verify`] checks:
 //!
 //! - Blocks are in layout order, and every block is reachable. Every edge goes forward, except one for each loop.
+//! - The two edges of a branch go to different blocks.
 //! - A loop is a contiguous range of blocks. The first is its header, whose predecessors are the block before it (the
 //!   preheader) and the last block (the latch). Nothing else enters the range.
 //! - A definition dominates its uses, except for floating values (constants and addresses), which belong to no place

@@ -29,6 +29,7 @@ fn verify_shape(function: &Function, id: BlockId) -> Result<(), &'static str> {
         _ => return Err("has no terminator"),
     };
     require(block.edge_count == edge_count, "has the wrong number of edges")?;
+    require(edge_count < 2 || block.edges[0].to != block.edges[1].to, "has two edges to one block")?;
     let body = &function.insts[block.start as usize..block.last()];
     require(body.iter().all(|inst| !inst.op.is_terminator()), "has a terminator in its middle")?;
     require(body.iter().filter(|inst| inst.op == Op::Phi).count() == function.phis(id).count(), "has a late phi")?;
@@ -160,6 +161,8 @@ mod tests {
         assert_eq!(verdict(widen), Err("v2: has an operand of the wrong type".to_owned()));
         let misdirect = |function: &mut Function, _, _| function.blocks[1].edges[0].slot = 0;
         assert_eq!(verdict(misdirect), Err("b1: has an edge that its target lacks".to_owned()));
+        let double = |function: &mut Function, _, _| function.blocks[0].edges[1] = function.blocks[0].edges[0];
+        assert_eq!(verdict(double), Err("b0: has two edges to one block".to_owned()));
     }
 
     #[test]
