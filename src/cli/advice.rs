@@ -118,7 +118,9 @@ impl<'a> Advisor<'a> {
         if !system::RUNS_OUTPUT {
             let machine = format!("{} on {}", std::env::consts::OS, std::env::consts::ARCH);
             let refusal = Notice::new(format!("cannot run the program: it is for x86-64 Linux, and this is {machine}"));
-            return Some(refusal.help("`--check`, `--emit` and `-c` work here; to run it, use decafc in an x86-64 container or virtual machine", []));
+            let help = "`--check`, `--emit` and `-c` work here; to run it, use decafc in an x86-64 container or \
+                virtual machine";
+            return Some(refusal.help(help, []));
         }
         let refusal = (!others.is_empty()).then(|| Notice::new("`--run` takes one file"))?;
         Some(refusal.help("the program's arguments go after `--`:", [self.run_command(source, others)]))

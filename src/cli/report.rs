@@ -88,7 +88,11 @@ pub fn printable(text: &str) -> String {
 }
 
 fn to_json(file: &str, diagnostic: &Diagnostic) -> Value {
-    let place = |Label { start, end, text, .. }: &Label| json!({ "line": start.line, "column": start.column, "end_line": end.line, "end_column": end.column, "label": text });
+    let place = |Label { start, end, text, .. }: &Label| {
+        json!({
+            "line": start.line, "column": start.column, "end_line": end.line, "end_column": end.column, "label": text
+        })
+    };
     let mut object = place(&diagnostic.primary);
     object["severity"] = diagnostic.severity.to_string().into();
     object["file"] = file.into();

@@ -38,7 +38,10 @@ fn plan(function: &Function, id: LoopId) -> Option<Plan<'_>> {
     let count = TripCount::find(&mut evolution, &LoopFlow::new(function, id))?;
     let mut leaps: Vec<_> =
         phis.iter().map(|&phi| (phi, evolution.in_one_iteration(function.phi_input(phi, 1)))).collect();
-    let is_known = |factor| matches!(factor, Factor::Value(value) if phis.contains(&value) || evolution.invariants.contains(value));
+    let is_known = |factor| match factor {
+        Factor::Value(value) => phis.contains(&value) || evolution.invariants.contains(value),
+        _ => false,
+    };
     if !leaps.iter().all(|(_, next)| next.factors().all(is_known))
         || count.constant_repeats().is_some_and(|repeats| repeats < LEAP as u64)
     {

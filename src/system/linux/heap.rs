@@ -17,8 +17,8 @@ const HEAP_BYTES: usize = 30 << 20;
 const FIRST_BYTES: usize = 160 << 10;
 /// The part of a heap that can be on huge pages, wherever it starts.
 const HUGE_BYTES: usize = HEAP_BYTES - HUGE_PAGE;
-/// The next block starts this far into a page. On AMD's Zen 3, `read` takes four times as long into a buffer that starts
-/// in the first line of one.
+/// The next block starts this far into a page. On AMD's Zen 3, `read` takes four times as long into a buffer that
+/// starts in the first line of one.
 const CACHE_LINE: usize = 64;
 const PAGE: usize = 4096;
 const HUGE_PAGE: usize = 2 << 20;

@@ -76,7 +76,8 @@ pub fn jump(cond: Option<Cond>, distance: i32, is_short: bool) -> Encoding {
     }
     let Some(cond) = cond else { return form!(jmp) };
     choose!(form, cond, Cond {
-        Eq => je, Ne => jne, Lt => jl, Ge => jge, Le => jle, Gt => jg, Below => jb, AboveEq => jae, BelowEq => jbe, Above => ja
+        Eq => je, Ne => jne, Lt => jl, Ge => jge, Le => jle, Gt => jg,
+        Below => jb, AboveEq => jae, BelowEq => jbe, Above => ja
     })
 }
 

@@ -10,7 +10,9 @@ macro_rules! parts {
             Self::Assign(Assignment { place, value, .. }) => (vec![place, value], vec![]),
             Self::Print(values) => (values.$iter().collect(), vec![]),
             Self::If { condition, then, otherwise } => (vec![condition], vec![then, otherwise]),
-            Self::IfPresent { binding: Declaration { value, .. }, then, otherwise } => (vec![value], vec![then, otherwise]),
+            Self::IfPresent { binding: Declaration { value, .. }, then, otherwise } => {
+                (vec![value], vec![then, otherwise])
+            }
             Self::While { condition, body } => (vec![condition], vec![body]),
             Self::For { counter: Declaration { value, .. }, condition, step, body } => {
                 (vec![value, condition, & $($mutable)? step.place, & $($mutable)? step.value], vec![body])
