@@ -12,9 +12,7 @@ impl Rewriter {
         plan: impl FnMut(LoopId) -> Option<Plan>,
         write: impl FnMut(&mut Copier, LoopId, Plan),
     ) -> bool {
-        let plans: Vec<_> = function.loop_ids().map(plan).collect();
-        plans.iter().any(Option::is_some)
-            && self.rewrite(function, &mut Replacer { plans, write, live_outs: Some(LoopClosedSsa::new(function)) })
+        self.rewrite_loops(function, plan, write, || Some(LoopClosedSsa::new(function)))
     }
 
     /// The same, where `write` ends with the original loop, and takes the loop's exits from no other copy.
@@ -24,8 +22,19 @@ impl Rewriter {
         plan: impl FnMut(LoopId) -> Option<Plan>,
         write: impl FnMut(&mut Copier, LoopId, Plan),
     ) -> bool {
+        self.rewrite_loops(function, plan, write, || None)
+    }
+
+    fn rewrite_loops<Plan>(
+        &mut self,
+        function: &Function,
+        plan: impl FnMut(LoopId) -> Option<Plan>,
+        write: impl FnMut(&mut Copier, LoopId, Plan),
+        live_outs: impl FnOnce() -> Option<LoopClosedSsa>,
+    ) -> bool {
         let plans: Vec<_> = function.loop_ids().map(plan).collect();
-        plans.iter().any(Option::is_some) && self.rewrite(function, &mut Replacer { plans, write, live_outs: None })
+        plans.iter().any(Option::is_some)
+            && self.rewrite(function, &mut Replacer { plans, write, live_outs: live_outs() })
     }
 }
 
