@@ -92,6 +92,11 @@ impl Type {
         if self.lane() == Self::I32 { Self::I32x8 } else { Self::I64x4 }
     }
 
+    /// How many vectors hold this many `lanes`.
+    pub fn vectors_for(self, lanes: u32) -> u32 {
+        lanes.div_ceil(self.vector().lanes())
+    }
+
     /// The size of the whole value.
     pub fn bytes(self) -> u32 {
         if self.is_vector() { 32 } else { self.bits() / 8 }

@@ -6,7 +6,7 @@ use super::places::Place;
 use super::plan::Plan;
 use super::roles::Role;
 use super::shapes::Shape;
-use crate::ir::{BlockId, Function, LoopId, Op, Type, Value};
+use crate::ir::{BlockId, Function, LoopId, Op, Value};
 use crate::opt::analysis::Facts;
 
 /// What is in an inner loop is taken to run this many times as often.
@@ -28,7 +28,7 @@ pub fn factor(plan: &Plan, facts: &Facts) -> Option<u32> {
         (vector, size) = (vector + 2 * weight * own, size + own);
         let is_carried =
             function[value].op == Op::Phi && function.loop_at(block).is_some() && plan.shapes.is_widened(value);
-        carried += if is_carried { parts(plan, function[value].ty) } else { 0 };
+        carried += if is_carried { function[value].ty.vectors_for(plan.lanes) } else { 0 };
     }
     let iterations = most_iterations(plan, facts);
     let has_work = plan.phis.iter().any(|(_, role)| !matches!(role, Role::Induction(_)))
@@ -71,10 +71,6 @@ fn frequency(function: &Function, block: BlockId, id: LoopId) -> u32 {
     let depth =
         std::iter::successors(function[block].in_loop, |&id| function[id].parent).take_while(|&own| own != id).count();
     INNER_ITERATIONS.pow(depth.min(3) as u32)
-}
-
-fn parts(plan: &Plan, ty: Type) -> u32 {
-    (plan.lanes / ty.vector().lanes()).max(1)
 }
 
 fn scalar_cost(function: &Function, value: Value) -> u32 {
@@ -120,20 +116,20 @@ fn vector_cost(plan: &Plan, block: BlockId, value: Value) -> u32 {
                 }
                 (stride, _) => 2 * stride as u32 + 1,
             };
-            per_vector * parts(plan, inst.ty)
+            per_vector * inst.ty.vectors_for(plan.lanes)
         }
         (Op::Check, _) => {
             if plan.sweeping_checks.contains_key(&value) {
                 3
             } else {
-                5 * parts(plan, inst.compared)
+                5 * inst.compared.vectors_for(plan.lanes)
             }
         }
-        (Op::Branch, _) if !plan.nest.is_counting(block) => 2 * parts(plan, inst.compared),
+        (Op::Branch, _) if !plan.nest.is_counting(block) => 2 * inst.compared.vectors_for(plan.lanes),
         _ if plan.shapes.of(value) == Shape::Uniform => scalar_cost(function, value),
         _ if !plan.shapes.is_widened(value) => 0,
         (Op::Phi, _) if function.loop_at(block).is_some() => 0,
-        (Op::Phi, _) => 2 * (inst.list().len() as u32 - 1) * parts(plan, inst.ty),
-        _ => arithmetic::cost(function, inst).unwrap_or(0) * parts(plan, inst.ty),
+        (Op::Phi, _) => 2 * (inst.list().len() as u32 - 1) * inst.ty.vectors_for(plan.lanes),
+        _ => arithmetic::cost(function, inst).unwrap_or(0) * inst.ty.vectors_for(plan.lanes),
     }
 }

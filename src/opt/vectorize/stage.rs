@@ -105,7 +105,7 @@ impl<'a> Stage<'a> {
     }
 
     fn count(&self, ty: Type) -> usize {
-        self.lanes.div_ceil(ty.vector().lanes()) as usize
+        ty.vectors_for(self.lanes) as usize
     }
 
     fn initial(&self, copier: &mut Copier, phi: Value, role: &'a Role) -> Carried<'a> {

@@ -49,7 +49,7 @@ impl<'a, 'b> Step<'a, 'b> {
 
     /// How many vectors hold all lanes of a `ty`.
     pub fn count(&self, ty: Type) -> usize {
-        self.lanes.div_ceil(ty.vector().lanes()) as usize
+        ty.vectors_for(self.lanes) as usize
     }
 
     pub fn vector(&mut self, value: Value, ty: Type) -> Parts {
