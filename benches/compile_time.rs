@@ -20,9 +20,9 @@ pub const LARGE: [Recipe; 3] = [DENSE, ORDINARY, HELPERS];
 pub const OPTIMISED: [Recipe; 2] =
     [Recipe::new("ordinary-20k", Style::Ordinary, 20_000), Recipe::new("dense-20k", Style::Dense, 20_000)];
 
-const ON_SMALL_FILES: Effort = Effort { rounds: 200, seconds: 0.5 };
-/// gcc and clang use this up in their first run.
-pub const ON_LARGE_FILES: Effort = Effort { rounds: 15, seconds: 1.5 };
+const ON_SMALL_FILES: Effort = Effort { rounds: 200, seconds: 1.5 };
+/// tcc has time for as many rounds as decafc, and gcc and clang use it up in a run or two.
+pub const ON_LARGE_FILES: Effort = Effort { rounds: 30, seconds: 7.0 };
 
 pub fn report(bench: &Bench) {
     let table = Table::new("Compile time", ["Workload", "Level", "Time", "Compared with", "Its time", "decafc is"]);

@@ -8,7 +8,7 @@ use crate::measure::Effort;
 use crate::table::{Table, count, duration, megabytes, ratio};
 
 const FACTOR: usize = 4;
-const EFFORT: Effort = Effort { rounds: 5, seconds: 0.3 };
+const EFFORT: Effort = Effort { rounds: 7, seconds: 1.5 };
 
 pub fn report(bench: &Bench) {
     let mut table = Table::new(

@@ -9,7 +9,7 @@ use crate::generate::Dialect;
 use crate::measure::Effort;
 use crate::table::{Table, duration, figure, verdict};
 
-const EFFORT: Effort = Effort { rounds: 3, seconds: 0.6 };
+const EFFORT: Effort = Effort { rounds: 5, seconds: 2.0 };
 /// A shorter time counts as this, so that a loop that has been optimised away cannot carry the mean.
 const SHORTEST_SECONDS: f64 = 0.010;
 

@@ -9,7 +9,7 @@ use crate::run_time::{Timing, geometric_mean, programs_in};
 use crate::table::{Table, verdict};
 
 const SANITIZED: Compiler = Compiler { flags: &["-O1", "--sanitize"], ..DECAFC_O1 };
-const EFFORT: Effort = Effort { rounds: 2, seconds: 0.3 };
+const EFFORT: Effort = Effort { rounds: 3, seconds: 1.0 };
 
 pub fn report(bench: &Bench) {
     let mut table = Table::new(
