@@ -4,7 +4,6 @@
 //! Each function has a version for Linux, and one in `portable.rs` that needs only the standard library.
 //! `--cfg portable` chooses the second on Linux too, so that it can be checked there.
 
-mod cache;
 #[cfg_attr(all(target_os = "linux", not(portable)), path = "linux/mod.rs")]
 #[cfg_attr(any(not(target_os = "linux"), portable), path = "portable.rs")]
 mod os;
@@ -12,7 +11,6 @@ mod threads;
 
 use std::path::PathBuf;
 
-pub(crate) use self::cache::prefetch;
 pub use self::os::*;
 pub use self::threads::{affordable_threads, on_own_stack, on_threads, share_stack};
 

@@ -16,7 +16,6 @@ use crate::front::{Bodies, Context, Extent, Lowerer, Program};
 use crate::ir::{Cell, Definition, EntryForm, Linkage, Module, SymbolId};
 use crate::options::Options;
 use crate::source::{Problem, Span};
-use crate::system::prefetch;
 
 /// The data of a process has 47 bits of address to fit in.
 const MAX_GLOBAL_BYTES: u64 = 1 << 46;
@@ -62,10 +61,6 @@ impl Bodies for Globals<'_> {
         let mut tables = checker::Tables::new(self.scopes.clone());
         Box::new(move |index, worker, timings| {
             let method = &self.tree.methods[index];
-            // The declarations of a large file left the cache long ago.
-            prefetch(method.parameters);
-            prefetch(&self.tree.methods[index + 1..]);
-            prefetch(&functions[index + 1..]);
             worker.lower(self.dialect, functions[index], &method.body, timings, |context, builder, block, assigned| {
                 checker::lower(self, method, block, assigned, context, builder, &mut tables);
             });
