@@ -58,8 +58,10 @@ fn link_for_quick_start(scratch: &Path) {
         }
     }
     println!("cargo::rerun-if-changed={CODE_ORDER}");
-    let script = format!("-T{}/{CODE_ORDER}", variable("CARGO_MANIFEST_DIR"));
-    if variable("PROFILE") == "release" && can_link_with(&script, scratch) {
+    // When a project is moved, cargo corrects only the paths that lead into its own folder.
+    let copy = scratch.join("code_order.ld");
+    let script = format!("-T{}", copy.display());
+    if variable("PROFILE") == "release" && std::fs::copy(CODE_ORDER, copy).is_ok() && can_link_with(&script, scratch) {
         println!("cargo::rustc-link-arg-bin=decafc={script}");
     }
 }
