@@ -2,13 +2,10 @@
 //!
 //! The index has a bit for each byte of the text, and running totals, so a lookup takes no search.
 
-use wide::{CmpEq, i8x16};
-
 use super::Position;
+use super::simd::{WINDOW, Window};
 
-const STRETCH: usize = u64::BITS as usize;
-
-/// What is known of [`STRETCH`] bytes of the text.
+/// What is known of [`WINDOW`] bytes of the text.
 #[derive(Clone, Copy, Default)]
 struct Stretch {
     /// A bit for each line end.
@@ -28,12 +25,12 @@ pub struct LineIndex {
 
 impl LineIndex {
     pub fn new(text: &str) -> Self {
-        let (whole, rest) = text.as_bytes().as_chunks::<STRETCH>();
-        let last = std::array::from_fn(|index| rest.get(index).copied().unwrap_or(0));
-        let (mut stretches, mut next) = (Vec::with_capacity(whole.len() + 1), Stretch::default());
-        for (number, bytes) in whole.iter().chain([&last]).enumerate() {
-            let stretch = Stretch { ends: line_ends(bytes), ..next };
-            (next.lines_before, next.line_start) = stretch.line_after(stretch.ends, number);
+        let count = text.len() / WINDOW + 1;
+        let (mut stretches, mut next) = (Vec::with_capacity(count), Stretch::default());
+        for number in 0..count {
+            let ends = Window::at(text.as_bytes(), number * WINDOW).bits(|chunk| chunk.among(*b"\n"));
+            let stretch = Stretch { ends, ..next };
+            (next.lines_before, next.line_start) = stretch.line_after(ends, number);
             stretches.push(stretch);
         }
         let continuations = match text.is_ascii() {
@@ -44,7 +41,7 @@ impl LineIndex {
     }
 
     pub fn position(&self, offset: u32) -> Position {
-        let (number, within) = (offset as usize / STRETCH, offset as usize % STRETCH);
+        let (number, within) = (offset as usize / WINDOW, offset as usize % WINDOW);
         let stretch = self.stretches[number];
         let (lines_before, start) = stretch.line_after(stretch.ends & !(u64::MAX << within), number);
         Position { line: lines_before + 1, column: self.characters_before(offset) - self.characters_before(start) + 1 }
@@ -58,7 +55,7 @@ impl LineIndex {
         };
         let Stretch { ends, lines_before, .. } = self.stretches[number];
         let from_its_start = (lines_before + 2..line).fold(ends, |ends, _| ends & (ends - 1));
-        number * STRETCH + from_its_start.trailing_zeros() as usize + 1
+        number * WINDOW + from_its_start.trailing_zeros() as usize + 1
     }
 
     fn characters_before(&self, offset: u32) -> u32 {
@@ -69,14 +66,9 @@ impl LineIndex {
 impl Stretch {
     /// How many lines are over after `passed`, the first few line ends of stretch `number`, and where the next starts.
     fn line_after(self, passed: u64, number: usize) -> (u32, u32) {
-        let start = passed.checked_ilog2().map_or(self.line_start, |last| (number * STRETCH) as u32 + last + 1);
+        let start = passed.checked_ilog2().map_or(self.line_start, |last| (number * WINDOW) as u32 + last + 1);
         (self.lines_before + passed.count_ones(), start)
     }
-}
-
-fn line_ends(bytes: &[u8; STRETCH]) -> u64 {
-    let ends = |part: &[u8; 16]| i8x16::new(part.map(|byte| byte as i8)).cmp_eq(i8x16::splat(b'\n' as i8)).move_mask();
-    bytes.as_chunks().0.iter().rev().fold(0, |all, part| all << 16 | u64::from(ends(part) as u16))
 }
 
 #[cfg(test)]

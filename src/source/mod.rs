@@ -5,6 +5,7 @@ mod diagnostic;
 mod lines;
 mod problem;
 mod render;
+pub(crate) mod simd;
 
 use std::borrow::Cow;
 use std::sync::OnceLock;

@@ -1,8 +1,8 @@
 //! The scanner's output. It has room ahead, so that adding a token takes no branch.
 
 use super::names::{Name, Names};
-use super::simd::WINDOW;
 use super::token::Token;
+use crate::source::simd::WINDOW;
 
 /// Words are named in runs of at most this many, while their text is in cache.
 const MOST_UNNAMED: usize = 256;

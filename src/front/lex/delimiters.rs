@@ -2,7 +2,7 @@
 
 use super::literal::Quoting;
 use super::scanner::Lexicon;
-use super::simd::{self, WINDOW, Window};
+use crate::source::simd::{self, WINDOW, Window};
 
 pub fn line_end(text: &str, start: usize) -> usize {
     memchr::memchr(b'\n', &text.as_bytes()[start..]).map_or(text.len(), |length| start + length)

@@ -1,9 +1,9 @@
 //! Checks and evaluates string, character and integer literals.
 
-use super::{delimiters, simd};
+use super::delimiters;
 use crate::front::explain::characters;
 use crate::front::explain::problems::Problems;
-use crate::source::{Problem, Span};
+use crate::source::{Problem, Span, simd};
 
 /// What may stand between quotes.
 pub struct Quoting {

@@ -8,5 +8,4 @@ pub mod lexgen_runtime;
 pub mod literal;
 pub mod names;
 pub mod scanner;
-pub mod simd;
 pub mod token;

@@ -1,8 +1,8 @@
 //! Interns words: each distinct one gets a small number. Keywords are told here too, which keeps the automata small.
 
-use super::simd::bytes_at;
 use super::token::Kind;
 use crate::source::Span;
+use crate::source::simd::bytes_at;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Name(u32);

@@ -10,10 +10,10 @@ use super::buffer::TokenBuffer;
 use super::delimiters;
 use super::literal::Quoting;
 use super::names::Names;
-use super::simd::{self, Chunk, WINDOW, Window};
 use super::token::{Kind, Token};
 use crate::front::explain::characters;
 use crate::front::explain::problems::Problems;
+use crate::source::simd::{self, Chunk, WINDOW, Window};
 use crate::source::{Problem, Span};
 
 /// The lexical rules of a language.

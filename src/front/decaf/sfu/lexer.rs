@@ -4,8 +4,8 @@ use crate::front::lex::automaton::{Match, define_first_match};
 use crate::front::lex::delimiters;
 use crate::front::lex::literal::Quoting;
 use crate::front::lex::scanner::Lexicon;
-use crate::front::lex::simd::word_end;
 use crate::front::lex::token::Kind::{self, *};
+use crate::source::simd::word_end;
 
 lexgen::lexer! {
     Automaton -> Kind;
