@@ -149,9 +149,8 @@ mod tests {
         for word in &words {
             let name = names.read(text.as_bytes(), Span::new(start, start + word.len()));
             assert_eq!((&names.spelling(name), names.predefined(word)), (word, name));
-            assert!(
-                names.known(text.as_bytes(), Span::new(start, start + word.len())).is_none_or(|known| known == name)
-            );
+            let is_usual = word.len() <= KEY_BYTES && start + KEY_BYTES <= text.len();
+            assert_eq!(names.known(text.as_bytes(), Span::new(start, start + word.len())), is_usual.then_some(name));
             assert_eq!(names.kind(name, Kind::Identifier), Kind::Identifier);
             start += word.len() + 1;
         }
