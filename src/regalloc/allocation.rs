@@ -51,7 +51,7 @@ pub(super) const NEVER: u32 = u32::MAX;
 pub struct Node {
     pub assignment: Assignment,
     pub home: Home,
-    /// The next instruction that is neither deleted nor floating, as a quarter are, or else the end of the block.
+    /// The next instruction that is neither deleted nor floating, or the end of the block. This skips a quarter.
     pub successor: u32,
     /// The last position at which the value is needed, or 0 if it never is.
     pub(super) end: u32,
